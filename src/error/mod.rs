@@ -1,0 +1,229 @@
+//! The one error type.
+
+mod read;
+
+pub use read::{ReadCause, ReadError};
+
+use crate::text::{Bytes, Groups, Names, Number};
+
+/// The result of a function of this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a function of this crate failed.
+///
+/// Taxa are named by their labels. A matrix without labels numbers them from 0.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// There are fewer taxa than the task needs; perhaps none.
+    #[error("there are {found} taxa, and this needs at least {needed}")]
+    #[non_exhaustive]
+    TooFewTaxa {
+        /// How many there are.
+        found: usize,
+        /// How many it takes.
+        needed: usize,
+    },
+
+    /// The array is not square.
+    #[error("the matrix is not square: it has {rows} rows and {columns} columns")]
+    #[non_exhaustive]
+    NotSquare {
+        /// The number of rows.
+        rows: usize,
+        /// The number of columns.
+        columns: usize,
+    },
+
+    /// The length of a condensed vector is not n(n − 1)/2 for any n.
+    #[error("{length} values are not the n(n-1)/2 pairs of any number of taxa")]
+    #[non_exhaustive]
+    NotTriangular {
+        /// The number of values.
+        length: usize,
+    },
+
+    /// The two directions of a pair differ by more than the tolerance.
+    #[error(
+        "the matrix is not symmetric: {:?} to {:?} is {}, but the reverse is {}",
+        taxa[0], taxa[1], Number(values[0]), Number(values[1])
+    )]
+    #[non_exhaustive]
+    Asymmetric {
+        /// The pair.
+        taxa: [String; 2],
+        /// The distance from the first to the second, and back.
+        values: [f64; 2],
+    },
+
+    /// A taxon is not at distance zero from itself.
+    #[error("the distance from {taxon:?} to itself is {}, not 0", Number(*value))]
+    #[non_exhaustive]
+    NonZeroDiagonal {
+        /// The taxon.
+        taxon: String,
+        /// What stands on the diagonal.
+        value: f64,
+    },
+
+    /// A distance is NaN or infinite.
+    #[error("the distance between {:?} and {:?} is {value}", taxa[0], taxa[1])]
+    #[non_exhaustive]
+    NotFinite {
+        /// The pair.
+        taxa: [String; 2],
+        /// The distance.
+        value: f64,
+    },
+
+    /// Distances are missing, and the task needs them all.
+    #[error(
+        "{count} of the distances are missing, the first between {:?} and {:?}",
+        first[0], first[1]
+    )]
+    #[non_exhaustive]
+    Missing {
+        /// The first pair without a distance, in the order of the lower triangle.
+        first: [String; 2],
+        /// The number of such pairs.
+        count: usize,
+    },
+
+    /// Too many distances are missing to link all taxa in one tree.
+    #[error("too few distances are known to link these groups: {}", Groups(groups))]
+    #[non_exhaustive]
+    Unlinked {
+        /// The taxa of each group that was left.
+        groups: Vec<Vec<String>>,
+    },
+
+    /// Two taxa have the same label.
+    #[error("the label {label:?} is used twice, for taxa {} and {} (counting from 0)", indices[0], indices[1])]
+    #[non_exhaustive]
+    DuplicateLabel {
+        /// The label.
+        label: String,
+        /// Its first two positions.
+        indices: [usize; 2],
+    },
+
+    /// The number of labels is not the number of taxa.
+    #[error("there are {labels} labels for {taxa} taxa")]
+    #[non_exhaustive]
+    LabelCount {
+        /// The number of labels.
+        labels: usize,
+        /// The number of taxa.
+        taxa: usize,
+    },
+
+    /// No taxon has this label.
+    #[error("there is no taxon {label:?}")]
+    #[non_exhaustive]
+    UnknownTaxon {
+        /// The label that was asked for.
+        label: String,
+    },
+
+    /// Two trees or matrices that must have the same taxa do not.
+    #[error(
+        "the taxa differ: only the first has {}, only the second has {}",
+        Names(only_first), Names(only_second)
+    )]
+    #[non_exhaustive]
+    DifferentTaxa {
+        /// The taxa that only the first argument has.
+        only_first: Vec<String>,
+        /// The taxa that only the second argument has.
+        only_second: Vec<String>,
+    },
+
+    /// The memory for this many taxa cannot be had.
+    #[error("{taxa} taxa would take {} of memory, which cannot be allocated", Bytes(*bytes))]
+    #[non_exhaustive]
+    OutOfMemory {
+        /// The number of taxa.
+        taxa: usize,
+        /// The size of the allocation that failed.
+        bytes: u128,
+    },
+
+    /// The distances are so large that arithmetic on them overflows.
+    #[error("the distances are too large: arithmetic on those of {} gives {value}", Names(taxa))]
+    #[non_exhaustive]
+    Overflow {
+        /// The taxa of the node at which it happened.
+        taxa: Vec<String>,
+        /// The result.
+        value: f64,
+    },
+
+    /// A component gave an answer that the engine cannot use, such as NaN.
+    #[error("the {role} gave {answer} for {}", Groups(groups))]
+    #[non_exhaustive]
+    InvalidAnswer {
+        /// The kind of component.
+        role: &'static str,
+        /// What it gave.
+        answer: String,
+        /// The taxa of each node that it was asked about.
+        groups: Vec<Vec<String>>,
+    },
+
+    /// An argument is outside its range.
+    #[error("{name} is {value}, but must be {expected}")]
+    #[non_exhaustive]
+    InvalidParameter {
+        /// What the argument stands for.
+        name: String,
+        /// What it was.
+        value: String,
+        /// What it may be.
+        expected: &'static str,
+    },
+
+    /// A text is not what its format requires.
+    #[error(transparent)]
+    Read(Box<ReadError>),
+
+    /// Reading or writing failed.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+
+    /// The watcher cancelled the job; see [`Progress`](crate::Progress).
+    #[error("cancelled")]
+    Cancelled,
+
+    /// A component written outside this crate failed; see [`Error::custom`].
+    #[error(transparent)]
+    Custom(Box<dyn std::error::Error + Send + Sync>),
+}
+
+impl Error {
+    /// Wraps the error or message of your own component.
+    pub fn custom(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
+        Self::Custom(error.into())
+    }
+
+    /// Fails with [`Error::InvalidParameter`] unless `valid`.
+    pub(crate) fn require(
+        valid: bool,
+        name: impl ToString,
+        value: impl ToString,
+        expected: &'static str,
+    ) -> Result<()> {
+        if valid {
+            return Ok(());
+        }
+        let (name, value) = (name.to_string(), value.to_string());
+        Err(Self::InvalidParameter { name, value, expected })
+    }
+
+    /// Fails with [`Error::TooFewTaxa`] if there are.
+    pub(crate) fn require_taxa(found: usize, needed: usize) -> Result<()> {
+        if found < needed {
+            return Err(Self::TooFewTaxa { found, needed });
+        }
+        Ok(())
+    }
+}

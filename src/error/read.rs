@@ -1,0 +1,93 @@
+//! What went wrong in a text, and where.
+
+use std::fmt;
+
+use super::Error;
+use crate::text::Number;
+
+/// A fault in a text, with its place.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct ReadError {
+    /// The line, counting from 1.
+    pub line: usize,
+    /// The character within the line, counting from 1, in formats that are not read by the line.
+    pub column: Option<usize>,
+    /// The taxon whose row or sequence was being read.
+    pub taxon: Option<String>,
+    /// What is wrong there.
+    pub cause: ReadCause,
+}
+
+/// What is wrong in a text.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReadCause {
+    /// Something else stands there than the format requires.
+    #[error("expected {expected}, found {found}")]
+    #[non_exhaustive]
+    Unexpected {
+        /// What the format requires.
+        expected: String,
+        /// What stands there.
+        found: String,
+    },
+
+    /// A distance is negative; see [`Reader::allow_negative`](crate::io::Reader::allow_negative).
+    #[error("distance number {ordinal} is negative: {}", Number(*value))]
+    #[non_exhaustive]
+    Negative {
+        /// Its place among the values of its row, counting from 1.
+        ordinal: usize,
+        /// The distance.
+        value: f64,
+    },
+
+    /// The values are similarities; see
+    /// [`Reader::percent_identity`](crate::io::Reader::percent_identity).
+    #[error("these are percent identities, not distances: {evidence}")]
+    #[non_exhaustive]
+    Similarities {
+        /// What shows it.
+        evidence: &'static str,
+    },
+
+    /// The text is well formed, but what it says is not valid: an asymmetric pair, for instance.
+    #[error(transparent)]
+    Invalid(Error),
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "line {}", self.line)?;
+        if let Some(column) = self.column {
+            write!(f, ", column {column}")?;
+        }
+        if let Some(taxon) = &self.taxon {
+            write!(f, ", taxon {taxon:?}")?;
+        }
+        write!(f, ": {}", self.cause)
+    }
+}
+
+impl std::error::Error for ReadError {}
+
+impl From<ReadError> for Error {
+    fn from(error: ReadError) -> Self {
+        Self::Read(Box::new(error))
+    }
+}
+
+impl ReadCause {
+    pub(crate) fn unexpected(expected: impl ToString, found: impl ToString) -> Self {
+        Self::Unexpected { expected: expected.to_string(), found: found.to_string() }
+    }
+
+    pub(crate) fn at(self, line: usize) -> Error {
+        ReadError { line, column: None, taxon: None, cause: self }.into()
+    }
+
+    pub(crate) fn in_row(self, line: usize, taxon: &str) -> Error {
+        ReadError { line, column: None, taxon: Some(taxon.to_owned()), cause: self }.into()
+    }
+}

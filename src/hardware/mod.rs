@@ -1,0 +1,7 @@
+//! What the machine offers: vector instructions, threads and huge pages.
+//!
+//! None of them may change a result.
+
+pub(crate) mod pages;
+pub(crate) mod simd;
+pub(crate) mod threads;

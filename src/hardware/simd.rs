@@ -1,0 +1,57 @@
+//! Vector instructions, chosen at run time.
+//!
+//! Sums run in a fixed number of lanes whatever the width of the registers, and nothing is fused,
+//! so every instruction set gives the same bits.
+
+use fearless_simd::{Level, dispatch};
+
+/// The number of independent accumulators in a sum.
+const LANES: usize = 16;
+
+/// Runs `work` compiled for the best instruction set of this processor.
+///
+/// Only what is inlined into `work` gains, so mark the closure `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+    dispatch!(Level::new(), _ => work())
+}
+
+/// The sum of `term(a[i], b[i])` over two slices of one length.
+#[inline(always)]
+pub(crate) fn sum_of_pairs<A: Copy, B: Copy>(a: &[A], b: &[B], term: impl Fn(A, B) -> f64) -> f64 {
+    debug_assert_eq!(a.len(), b.len());
+    let (a_blocks, a_rest) = a.as_chunks::<LANES>();
+    let (b_blocks, b_rest) = b.as_chunks::<LANES>();
+    let mut total = 0.0;
+    if !a_blocks.is_empty() {
+        let mut lanes = [0.0; LANES];
+        for (a, b) in a_blocks.iter().zip(b_blocks) {
+            for lane in 0..LANES {
+                lanes[lane] += term(a[lane], b[lane]);
+            }
+        }
+        total = lanes.iter().sum();
+    }
+    let rest = a_rest.iter().zip(b_rest);
+    rest.fold(total, |total, (&a, &b)| total + term(a, b))
+}
+
+/// The sum of `values`, in double precision.
+#[inline(always)]
+pub(crate) fn sum<T: Copy + Into<f64>>(values: &[T]) -> f64 {
+    sum_of_pairs(values, values, |value, _| value.into())
+}
+
+/// Every instruction set that this processor can run.
+#[cfg(test)]
+pub(crate) fn available_levels() -> Vec<Level> {
+    let best = Level::new();
+    let mut levels = vec![best, Level::baseline()];
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    {
+        levels.extend(best.as_avx2().map(Level::Avx2));
+        levels.extend(best.as_sse4_2().map(Level::Sse4_2));
+    }
+    levels.dedup_by_key(|level| std::mem::discriminant(level));
+    levels
+}

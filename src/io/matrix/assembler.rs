@@ -1,0 +1,139 @@
+//! From the rows of a file, of any shape and in any order, to the triangle.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::policy::{Policy, justifies};
+use crate::error::ReadCause;
+use crate::hardware::threads;
+use crate::matrix::{Labels, Triangle};
+use crate::{Error, IncompleteMatrix, Result, Scalar};
+
+/// Rows are stored this many at a time, so that their upper parts fill whole cache lines.
+const ROWS_PER_BATCH: usize = 32;
+const ROWS_PER_TASK: usize = 256;
+
+/// Some of the values of one taxon.
+pub(super) struct Row {
+    pub(super) line: usize,
+    pub(super) taxon: usize,
+    pub(super) first_column: usize,
+    pub(super) values: Vec<f64>,
+}
+
+impl Row {
+    fn columns(&self) -> Range<usize> {
+        self.first_column..self.first_column + self.values.len()
+    }
+}
+
+/// A pair whose two directions disagree: the row being stored, the other taxon, the two values.
+type Conflict<'a> = (&'a Row, usize, [f64; 2]);
+
+pub(super) struct Assembler<T> {
+    size: usize,
+    policy: Policy,
+    labels: Vec<String>,
+    positions: HashMap<String, usize>,
+    pending: Vec<Row>,
+    values_seen: usize,
+    triangle: Option<Triangle<T>>,
+}
+
+impl<T: Scalar> Assembler<T> {
+    /// For a matrix that claims to have `size` taxa. Allocates nothing yet.
+    pub(super) fn new(size: usize, policy: Policy) -> Self {
+        let (labels, positions, pending) = Default::default();
+        Self { size, policy, labels, positions, pending, values_seen: 0, triangle: None }
+    }
+
+    /// Names the next taxon. A taxon must be named before its row is pushed.
+    pub(super) fn name(&mut self, label: String, line: usize) -> Result<()> {
+        let second = self.labels.len();
+        if let Some(first) = self.positions.insert(label.clone(), second) {
+            let error = Error::DuplicateLabel { label, indices: [first, second] };
+            return Err(ReadCause::Invalid(error).at(line));
+        }
+        self.labels.push(label);
+        Ok(())
+    }
+
+    pub(super) fn push(&mut self, mut row: Row) -> Result<()> {
+        let label = &self.labels[row.taxon];
+        if row.columns().contains(&row.taxon) {
+            let diagonal = std::mem::replace(&mut row.values[row.taxon - row.first_column], f64::NAN);
+            self.policy.check_diagonal(label, diagonal).map_err(|cause| cause.in_row(row.line, label))?;
+        }
+        self.policy.admit::<T>(&mut row.values).map_err(|cause| cause.in_row(row.line, label))?;
+        self.values_seen += row.values.len();
+        self.pending.push(row);
+        if self.pending.len() >= ROWS_PER_BATCH && justifies(self.values_seen, self.size) {
+            self.triangle = Some(self.store_pending()?);
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(mut self) -> Result<IncompleteMatrix<T>> {
+        let triangle = self.store_pending()?;
+        IncompleteMatrix::from_parts(Labels::unchecked(self.labels), triangle)
+    }
+
+    fn store_pending(&mut self) -> Result<Triangle<T>> {
+        let mut triangle = match self.triangle.take() {
+            Some(triangle) => triangle,
+            None => Triangle::filled(self.size, f64::NAN)?,
+        };
+        let (policy, pending) = (&self.policy, &self.pending);
+        let reaching_right: Vec<&Row> = pending.iter().filter(|row| row.columns().end > row.taxon + 1).collect();
+        let mut stored: Vec<&mut [T]> = triangle.rows_mut().collect();
+        let cost = pending.iter().map(|row| row.values.len()).sum();
+
+        let mut outcomes = threads::map(stored.chunks_mut(ROWS_PER_TASK), cost, |stored| {
+            store_upper_parts(policy, &reaching_right, stored)
+        });
+        let mut lower_parts: Vec<(&mut [T], Vec<&Row>)> = Vec::new();
+        let mut by_taxon: Vec<&Row> = pending.iter().collect();
+        by_taxon.sort_by_key(|row| row.taxon);
+        for rows in by_taxon.chunk_by(|a, b| a.taxon == b.taxon) {
+            lower_parts.push((std::mem::take(&mut stored[rows[0].taxon]), rows.to_vec()));
+        }
+        outcomes.extend(threads::map(lower_parts, cost, |(stored, rows)| {
+            rows.into_iter().try_for_each(|row| store_lower_part(policy, row, stored))
+        }));
+
+        let conflicts = outcomes.into_iter().filter_map(Result::err);
+        if let Some((row, other, values)) = conflicts.min_by_key(|(row, ..)| row.line) {
+            let taxa = [self.labels[other].clone(), self.labels[row.taxon].clone()];
+            return Err(ReadCause::Invalid(Error::Asymmetric { taxa, values }).at(row.line));
+        }
+        self.pending.clear();
+        Ok(triangle)
+    }
+}
+
+/// Stores what `rows` hold right of their diagonal in some rows of the triangle.
+fn store_upper_parts<'a, T: Scalar>(policy: &Policy, rows: &[&'a Row], stored: &mut [&mut [T]]) -> Result<(), Conflict<'a>> {
+    for stored in stored {
+        let column = stored.len();
+        for &row in rows {
+            let value = row.values.get(column.wrapping_sub(row.first_column));
+            if let (Some(cell), Some(&value)) = (stored.get_mut(row.taxon), value) {
+                policy.merge(cell, value).map_err(|values| (row, column, values))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Stores what `row` holds left of its diagonal in its own row of the triangle.
+fn store_lower_part<'a, T: Scalar>(policy: &Policy, row: &'a Row, stored: &mut [T]) -> Result<(), Conflict<'a>> {
+    let stored = stored.get_mut(row.first_column..).unwrap_or_default();
+    let pairs = stored.iter().zip(&row.values);
+    if pairs.fold(true, |same, (&cell, &value)| same & (cell == T::narrow(value))) {
+        return Ok(());
+    }
+    for ((cell, &value), column) in stored.iter_mut().zip(&row.values).zip(row.first_column..) {
+        policy.merge(cell, value).map_err(|values| (row, column, values))?;
+    }
+    Ok(())
+}

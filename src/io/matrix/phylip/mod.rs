@@ -1,0 +1,152 @@
+//! PHYLIP matrices: a count, then for each taxon a name and its values.
+//!
+//! The file says neither its shape nor where its names end. The first rows decide the shape, and a
+//! way of naming is kept only as long as it fits every row.
+
+mod line;
+
+use self::line::{Cut, Naming};
+pub(in crate::io) use self::line::Line;
+use super::assembler::{Assembler, Row};
+use super::policy::{Policy, is_full_identity};
+use super::shape::Shape;
+use crate::error::ReadCause;
+use crate::io::text::{END, Parsed};
+use crate::matrix::is_zero_diagonal;
+use crate::text::Excerpt;
+use crate::{Error, IncompleteMatrix, Result, Scalar};
+
+const NAMINGS: [Naming; 3] = [Naming::Words, Naming::Gap, Naming::Ten];
+/// The number of rows that decide the shape.
+const PROBED_ROWS: usize = 3;
+
+/// Reads the next data set, if there is one.
+pub(in crate::io) fn read<T: Scalar>(lines: &mut Parsed<'_, Line>, policy: Policy) -> Result<Option<IncompleteMatrix<T>>> {
+    let header = loop {
+        match lines.pop()? {
+            Some(comment) if comment.item.text.starts_with('#') => {}
+            Some(header) => break header,
+            None => return Ok(None),
+        }
+    };
+    let Some(size) = count(&header.item.text) else {
+        let expected = "the number of taxa of a matrix, or no more rows than the last one declared";
+        return Err(ReadCause::unexpected(expected, Excerpt(&header.item.text)).at(header.line));
+    };
+    Error::require_taxa(size, 1).map_err(|error| ReadCause::Invalid(error).at(header.line))?;
+    read_rows(lines, size, Policy { minus_one_is_missing: true, ..policy }).map(Some)
+}
+
+/// The number on a line that holds nothing else.
+pub(in crate::io) fn count(text: &str) -> Option<usize> {
+    let digits = text.trim_ascii();
+    let all_digits = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
+    all_digits.then(|| digits.parse().unwrap_or(usize::MAX))
+}
+
+fn read_rows<T: Scalar>(lines: &mut Parsed<'_, Line>, size: usize, policy: Policy) -> Result<IncompleteMatrix<T>> {
+    let mut best = (Shape::Square, (0, false));
+    for shape in Shape::ALL {
+        let fit = probe(lines, shape, size)?;
+        if fit > best.1 {
+            best = (shape, fit);
+        }
+    }
+    let mut namings = NAMINGS.to_vec();
+    let mut assembler = Assembler::new(size, policy);
+    for taxon in 0..size {
+        let columns = best.0.columns(taxon, size);
+        let Some(reading) = choose(lines, 0, columns.len(), &mut namings)? else {
+            return Err(explain(lines, taxon, size, columns.len(), namings[0])?);
+        };
+        let (mut line, mut values) = (0, Vec::new());
+        for part in 0..reading.lines {
+            let Some(mut next) = lines.pop()? else { break };
+            if part == 0 {
+                (line, values) = (next.line, next.item.numbers);
+                values.splice(..reading.cut.skipped, reading.cut.touching);
+            } else {
+                values.append(&mut next.item.numbers);
+            }
+        }
+        assembler.name(reading.cut.name, line)?;
+        assembler.push(Row { line, taxon, first_column: columns.start, values })?;
+    }
+    assembler.finish()
+}
+
+/// How many of the first rows fit `shape`, and whether their diagonal looks like one.
+fn probe(lines: &mut Parsed<'_, Line>, shape: Shape, size: usize) -> Result<(usize, bool)> {
+    let (mut namings, mut ahead, mut plausible) = (NAMINGS.to_vec(), 0, true);
+    for taxon in 0..size.min(PROBED_ROWS) {
+        let columns = shape.columns(taxon, size);
+        let Some(Reading { cut, lines: length, .. }) = choose(lines, ahead, columns.len(), &mut namings)? else {
+            return Ok((taxon, plausible && taxon > 0));
+        };
+        if let Some(first) = lines.peek(ahead)?.filter(|_| columns.contains(&taxon)) {
+            let mut values = cut.touching.iter().chain(&first.item.numbers[cut.skipped..]);
+            let is_diagonal = |&value: &f64| value.is_nan() || is_zero_diagonal(value) || is_full_identity(value);
+            plausible &= values.nth(taxon - columns.start).is_none_or(is_diagonal);
+        }
+        ahead += length;
+    }
+    Ok((PROBED_ROWS, plausible))
+}
+
+/// One way to read a row.
+struct Reading {
+    cut: Cut,
+    lines: usize,
+    values: usize,
+}
+
+/// The row that starts `ahead` lines on, continued until it has `wanted` values or cannot go on.
+fn gather(lines: &mut Parsed<'_, Line>, ahead: usize, wanted: usize, naming: Naming) -> Result<Option<Reading>> {
+    let Some(first) = lines.peek(ahead)? else { return Ok(None) };
+    let Some(cut) = first.item.cut(naming) else { return Ok(None) };
+    let values = first.item.numbers.len() - cut.skipped + usize::from(cut.touching.is_some());
+    let mut reading = Reading { cut, lines: 1, values };
+    while reading.values < wanted {
+        match lines.peek(ahead + reading.lines)? {
+            Some(next) if next.item.is_all_numbers() => reading.values += next.item.numbers.len(),
+            _ => break,
+        }
+        reading.lines += 1;
+    }
+    Ok(Some(reading))
+}
+
+/// The reading of a row that has exactly `wanted` values. Drops the `namings` that do not give it.
+fn choose(lines: &mut Parsed<'_, Line>, ahead: usize, wanted: usize, namings: &mut Vec<Naming>) -> Result<Option<Reading>> {
+    let mut fitting = Vec::new();
+    for &naming in namings.iter() {
+        if let Some(reading) = gather(lines, ahead, wanted, naming)?.filter(|reading| reading.values == wanted) {
+            // "Taxon 1" can pass for a name and a value, but then leaves a wrapped value behind.
+            let leaves_numbers = lines.peek(ahead + reading.lines)?.is_some_and(|next| next.item.is_all_numbers());
+            fitting.push((leaves_numbers, naming, reading));
+        }
+    }
+    let Some(best) = (0..fitting.len()).min_by_key(|&index| fitting[index].0) else { return Ok(None) };
+    let name = &fitting[best].2.cut.name;
+    *namings = fitting.iter().filter(|(.., other)| other.cut.name == *name).map(|&(_, naming, _)| naming).collect();
+    Ok(Some(fitting.swap_remove(best).2))
+}
+
+/// The error for the next row, which does not have `wanted` values.
+fn explain(lines: &mut Parsed<'_, Line>, taxon: usize, size: usize, wanted: usize, naming: Naming) -> Result<Error> {
+    let reading = gather(lines, 0, wanted, naming)?;
+    let Some(row) = lines.peek(0)? else {
+        let expected = format!("row {} of the {size} that were declared", taxon + 1);
+        return Ok(ReadCause::unexpected(expected, END).at(lines.last_line()));
+    };
+    let (line, first_word) = (row.line, row.item.first_word().to_owned());
+    let looks_numeric = |word: &&str| reading.is_none() || word.contains(|c: char| c.is_ascii_digit()) || row.item.text.split_ascii_whitespace().count() == wanted + 1;
+    if let Some(word) = row.item.stray_word().filter(looks_numeric) {
+        return Ok(ReadCause::unexpected("a distance", Excerpt(word)).in_row(line, &first_word));
+    }
+    let expected = format!("{wanted} values in row {} of {size}", taxon + 1);
+    Ok(match reading {
+        Some(reading) => ReadCause::unexpected(expected, reading.values).in_row(line, &reading.cut.name),
+        None => ReadCause::unexpected(expected, Excerpt(&row.item.text)).in_row(line, &first_word),
+    })
+}

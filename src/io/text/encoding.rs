@@ -1,0 +1,79 @@
+//! The encodings in which people save text.
+
+use std::borrow::Cow;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+
+use crate::Result;
+use crate::error::ReadCause;
+
+/// `source` without its byte-order mark, and as UTF-8 if it was UTF-16.
+pub(super) fn as_bytes<'a>(mut source: Box<dyn Read + 'a>) -> Result<Box<dyn Read + 'a>> {
+    let mut start = Vec::new();
+    source.by_ref().take(4).read_to_end(&mut start)?;
+    let not_text = |found| Err(ReadCause::unexpected("plain text", found).at(1));
+    let (mark, unit): (usize, Option<fn([u8; 2]) -> u16>) = match start[..] {
+        [0x1f, 0x8b, ..] => return not_text("gzip data"),
+        [b'B', b'Z', b'h', b'1'..=b'9'] | [0xfd, b'7', b'z', b'X'] | [0x28, 0xb5, 0x2f, 0xfd] => {
+            return not_text("compressed data; unpack it first");
+        }
+        [b'P', b'K', 3, 4] | [0xd0, 0xcf, 0x11, 0xe0] => {
+            return not_text("a workbook or an archive; save the sheet as CSV");
+        }
+        [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => return not_text("UTF-32; save it as UTF-8"),
+        [0xef, 0xbb, 0xbf, ..] => (3, None),
+        [0xff, 0xfe, ..] => (2, Some(u16::from_le_bytes)),
+        [0xfe, 0xff, ..] => (2, Some(u16::from_be_bytes)),
+        [1..=255, 0, ..] => (0, Some(u16::from_le_bytes)),
+        [0, 1..=255, ..] => (0, Some(u16::from_be_bytes)),
+        _ => (0, None),
+    };
+    let rest = Cursor::new(start.split_off(mark)).chain(source);
+    Ok(match unit {
+        Some(unit) => Box::new(Utf16 { source: BufReader::new(rest), unit, ready: Cursor::default() }),
+        None => Box::new(rest),
+    })
+}
+
+/// A line as UTF-8 or, if it is not that, as Windows-1252, in which case it is owned.
+pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    // Where Windows-1252 differs from Latin-1: the bytes from 0x80 to 0x9f.
+    const HIGH: [char; 32] = [
+        '€', '\u{81}', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\u{8d}', 'Ž', '\u{8f}', '\u{90}', '‘', '’', '“',
+        '”', '•', '–', '—', '˜', '™', 'š', '›', 'œ', '\u{9d}', 'ž', 'Ÿ',
+    ];
+    let legacy = |&byte: &u8| *HIGH.get(usize::from(byte ^ 0x80)).unwrap_or(&char::from(byte));
+    str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(legacy).collect(), Cow::Borrowed)
+}
+
+struct Utf16<R> {
+    source: BufReader<R>,
+    unit: fn([u8; 2]) -> u16,
+    ready: Cursor<Vec<u8>>,
+}
+
+impl<R: Read> Utf16<R> {
+    fn refill(&mut self) -> io::Result<()> {
+        let mut bytes = Vec::new();
+        self.source.by_ref().take(1 << 14).read_to_end(&mut bytes)?;
+        let starts_a_pair = |last: &[u8; 2]| (0xd800..0xdc00).contains(&(self.unit)(*last));
+        if bytes.last_chunk().is_some_and(starts_a_pair) {
+            self.source.by_ref().take(2).read_to_end(&mut bytes)?;
+        }
+        let (units, odd) = bytes.as_chunks();
+        let text: Result<String, _> = char::decode_utf16(units.iter().map(|&unit| (self.unit)(unit))).collect();
+        match text {
+            Ok(text) if odd.is_empty() => self.ready = Cursor::new(text.into_bytes()),
+            _ => return Err(io::Error::new(io::ErrorKind::InvalidData, "the text starts as UTF-16, but is not valid UTF-16")),
+        }
+        Ok(())
+    }
+}
+
+impl<R: Read> Read for Utf16<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.ready.fill_buf()?.is_empty() {
+            self.refill()?;
+        }
+        self.ready.read(buffer)
+    }
+}

@@ -1,0 +1,11 @@
+//! From bytes to lines and numbers: all that the formats share.
+
+mod encoding;
+mod lines;
+mod number;
+
+pub(super) use lines::{Lines, Numbered, Parsed};
+pub(super) use number::{leading_decimal, parse_value};
+
+/// What an error says it found when nothing is left.
+pub(super) const END: &str = "the end of the input";

@@ -1,0 +1,185 @@
+//! The one loop that every joining method runs.
+
+use super::search::{Search, Searcher};
+use super::state::Step;
+use super::{EdgeEstimator, Join, Mu, Pair, Reduction, SelectionCriterion, State};
+use crate::hardware::simd::vectorized;
+use crate::progress::{Progress, Watcher};
+use crate::{Result, Tree};
+
+/// The estimator and the reduction of a method, be they two values or one.
+pub(super) trait Merging {
+    fn start(&mut self, state: &State) -> Result<()>;
+    fn lengths(&mut self, pair: &Pair<'_>) -> [f64; 2];
+    fn mu(&mut self, pair: &Pair<'_>) -> Mu<'_>;
+    fn update(&mut self, join: &Join<'_>);
+}
+
+#[derive(Clone)]
+pub(super) struct Separate<E, R>(pub(super) E, pub(super) R);
+
+impl<E: EdgeEstimator, R: Reduction> Merging for Separate<E, R> {
+    fn start(&mut self, state: &State) -> Result<()> {
+        self.0.start(state)?;
+        self.1.start(state)
+    }
+
+    fn lengths(&mut self, pair: &Pair<'_>) -> [f64; 2] {
+        self.0.lengths(pair)
+    }
+
+    fn mu(&mut self, pair: &Pair<'_>) -> Mu<'_> {
+        self.1.mu(pair)
+    }
+
+    fn update(&mut self, join: &Join<'_>) {
+        self.0.update(join);
+        self.1.update(join);
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Coupled<C>(pub(super) C);
+
+impl<C: EdgeEstimator + Reduction> Merging for Coupled<C> {
+    fn start(&mut self, state: &State) -> Result<()> {
+        EdgeEstimator::start(&mut self.0, state)?;
+        Reduction::start(&mut self.0, state)
+    }
+
+    fn lengths(&mut self, pair: &Pair<'_>) -> [f64; 2] {
+        self.0.lengths(pair)
+    }
+
+    fn mu(&mut self, pair: &Pair<'_>) -> Mu<'_> {
+        self.0.mu(pair)
+    }
+
+    fn update(&mut self, join: &Join<'_>) {
+        EdgeEstimator::update(&mut self.0, join);
+        Reduction::update(&mut self.0, join);
+    }
+}
+
+/// Joins pairs until three nodes are left, and links those.
+pub(super) fn run(
+    mut state: State,
+    criterion: &mut dyn SelectionCriterion,
+    merging: &mut dyn Merging,
+    search: Search,
+    watcher: Watcher<'_>,
+) -> Result<Tree> {
+    let join_count = state.node_count().saturating_sub(3) as u64;
+    criterion.start(&state)?;
+    merging.start(&state)?;
+    let mut searcher = Searcher::new(search);
+    let mut buffers = [Vec::new(), Vec::new()];
+    let (mut new_row, mut each_mu) = (Vec::new(), Vec::new());
+
+    for done in 1..=join_count {
+        let positions @ [x, y] = checked_pair(&state, criterion.select(&state, &mut searcher)?)?;
+        state.store.read_rows(x, y, &mut buffers);
+        let rows = [buffers[0].as_slice(), buffers[1].as_slice()];
+        let pair = Pair { state: &state, positions, rows };
+
+        let lengths = checked_lengths(&pair, merging.lengths(&pair))?;
+        let mu = checked_mu(&pair, merging.mu(&pair), &mut each_mu)?;
+        reduce(&pair, lengths, mu, &mut new_row);
+        let join = Join { pair, lengths, mu, new_row: &new_row };
+        criterion.update(&join);
+        merging.update(&join);
+
+        let joined = Some([(state.ids()[x], lengths[0]), (state.ids()[y], lengths[1])]);
+        searcher.retire(&state, positions);
+        let step = Step { positions, lengths, rows, new_row: &new_row };
+        if let Some(former_slots) = state.apply(step, searcher.scans_everything())? {
+            searcher.renumber(&former_slots);
+        }
+        Progress { joined, ..Progress::new(done, Some(join_count)) }.report(watcher)?;
+    }
+    state.finish()
+}
+
+fn checked_pair(state: &State, [a, b]: [usize; 2]) -> Result<[usize; 2]> {
+    let (x, y) = (a.min(b), a.max(b));
+    if x == y || y >= state.node_count() {
+        let answer = format!("positions {a} and {b} of {}", state.node_count());
+        let all: Vec<usize> = (0..state.node_count()).collect();
+        return Err(state.invalid_answer("selection criterion", answer, &all));
+    }
+    if state.distance(x, y).is_nan() {
+        let answer = "a pair without a distance".to_owned();
+        return Err(state.invalid_answer("selection criterion", answer, &[x, y]));
+    }
+    Ok([x, y])
+}
+
+fn checked_lengths(pair: &Pair<'_>, lengths: [f64; 2]) -> Result<[f64; 2]> {
+    match lengths.into_iter().find(|length| !length.is_finite()) {
+        Some(length) => Err(unusable(pair, "edge estimator", "the length", length)),
+        None => Ok(lengths),
+    }
+}
+
+/// Checks `mu`, and moves it to `buffer` to end its borrow of the reduction.
+fn checked_mu<'a>(pair: &Pair<'_>, mu: Mu<'_>, buffer: &'a mut Vec<f64>) -> Result<Mu<'a>> {
+    let others = pair.rows[0].len();
+    let not_finite = |mu| unusable(pair, "reduction", "the weight", mu);
+    match mu {
+        Mu::Uniform(mu) if mu.is_finite() => Ok(Mu::Uniform(mu)),
+        Mu::Uniform(mu) => Err(not_finite(mu)),
+        Mu::PerNode(each) if each.len() != others => {
+            let answer = format!("{} weights instead of {others}", each.len());
+            Err(pair.state.invalid_answer("reduction", answer, &pair.positions))
+        }
+        Mu::PerNode(each) => {
+            if let Some(&mu) = each.iter().find(|mu| !mu.is_finite()) {
+                return Err(not_finite(mu));
+            }
+            each.clone_into(buffer);
+            Ok(Mu::PerNode(buffer))
+        }
+    }
+}
+
+/// Blames a `value` that is not finite on the data if they are huge, and else on the component.
+fn unusable(pair: &Pair<'_>, role: &'static str, what: &str, value: f64) -> crate::Error {
+    let taxa = pair.state.taxon_count() as f64;
+    let overflows = |distance: &f64| (distance * taxa * taxa).is_infinite();
+    if pair.rows.iter().any(|row| row.iter().any(overflows)) {
+        return pair.state.overflow(&pair.positions, value);
+    }
+    pair.state.invalid_answer(role, format!("{what} {value}"), &pair.positions)
+}
+
+/// Gascuel's formula (11), with the terms that do not depend on the other node taken together.
+fn reduce(pair: &Pair<'_>, [to_x, to_y]: [f64; 2], mu: Mu<'_>, new_row: &mut Vec<f64>) {
+    let reduced = |mu: f64, x: f64, y: f64| (mu * x + (1.0 - mu) * y) - (mu * to_x + (1.0 - mu) * to_y);
+    let [from_x, from_y] = pair.rows;
+    new_row.resize(from_x.len(), 0.0);
+    vectorized(
+        #[inline(always)]
+        || {
+            let cells = new_row.iter_mut().zip(from_x.iter().zip(from_y));
+            match mu {
+                Mu::Uniform(mu) => cells.for_each(|(new, (&x, &y))| *new = reduced(mu, x, y)),
+                Mu::PerNode(each) => {
+                    cells.zip(each).for_each(|((new, (&x, &y)), &mu)| *new = reduced(mu, x, y));
+                }
+            }
+            if pair.state.missing_count() > 0 {
+                for (new, (x, y)) in new_row.iter_mut().zip(from_x.iter().zip(from_y)) {
+                    if x.is_nan() {
+                        *new = y - to_y;
+                    } else if y.is_nan() {
+                        *new = x - to_x;
+                    } else if new.is_nan() {
+                        // An overflow must not pass for a missing distance.
+                        *new = f64::INFINITY;
+                    }
+                }
+            }
+            pair.state.store.round(new_row);
+        },
+    );
+}

@@ -1,0 +1,35 @@
+//! The joining engine, the traits of its components, and the published components.
+//!
+//! An [`Agglomerator`] composes one component for each of three questions:
+//!
+//! | Trait | Question | Components |
+//! |---|---|---|
+//! | [`SelectionCriterion`] | Which pair is joined next? | [`QCriterion`] |
+//! | [`EdgeEstimator`] | How long are its two edges? | [`MeanLengths`], [`LeastSquaresLengths`] |
+//! | [`Reduction`] | How much does each of the two count afterwards? | [`Midpoint`], [`FixedMu`], [`ClusterSizeMu`], [`BionjMu`] |
+//!
+//! Components read the running [`State`] and the chosen [`Pair`], and hear of each [`Join`]. The
+//! built-in ones see nothing that yours cannot. In the formulas, n is the number of taxa, r the
+//! number of nodes left, d their distances, and R(x) the sum of the distances of x.
+
+mod agglomerator;
+mod engine;
+mod estimation;
+mod named;
+mod pair;
+mod reduction;
+mod search;
+mod selection;
+mod state;
+mod store;
+mod table;
+
+pub use agglomerator::Agglomerator;
+pub use estimation::{EdgeEstimator, LeastSquaresLengths, MeanLengths};
+pub use named::{bionj, nj, unj};
+pub use pair::{Join, Pair};
+pub use reduction::{BionjMu, ClusterSizeMu, FixedMu, Midpoint, Mu, Reduction};
+pub use search::{Search, Searcher};
+pub use selection::{QCriterion, SelectionCriterion};
+pub use state::State;
+pub use table::PairTable;

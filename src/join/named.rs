@@ -1,0 +1,109 @@
+//! The published methods, as compositions.
+
+use std::borrow::Cow;
+
+use super::{Agglomerator, BionjMu, ClusterSizeMu, LeastSquaresLengths, MeanLengths, Midpoint, QCriterion};
+use crate::{DistanceMatrix, Result, Scalar, Tree};
+
+impl Agglomerator {
+    /// The method of [`nj`].
+    pub fn nj() -> Self {
+        Self::new(QCriterion, MeanLengths, Midpoint)
+    }
+
+    /// The method of [`unj`].
+    pub fn unj() -> Self {
+        Self::new(QCriterion, LeastSquaresLengths, ClusterSizeMu)
+    }
+
+    /// The method of [`bionj`].
+    pub fn bionj() -> Self {
+        Self::new(QCriterion, MeanLengths, BionjMu::new())
+    }
+}
+
+/// The neighbor-joining tree (Saitou and Nei 1987; Studier and Keppler 1988).
+///
+/// **Formula.** Join the pair with the least [Q](QCriterion), give it [`MeanLengths`], and reduce
+/// with [μ = ½](Midpoint).
+///
+/// **Assumes** that the distances are near those of a tree; no molecular clock. If none is off by
+/// half the shortest edge or more, the topology is the true one (Atteson 1999).
+///
+/// **Costs** about O(n²) time on typical data, and O(n³) when most pairs tie. Given by value, the
+/// matrix is the working memory, and grows by 13% at most; given by reference, it is copied.
+///
+/// # Errors
+///
+/// As [`Agglomerator::build`].
+///
+/// # Example
+///
+/// ```
+/// use neighbor_joining::{DistanceMatrix, nj};
+///
+/// //  a ─1─┐     ┌─4─ c
+/// //       ├──3──┤
+/// //  b ─2─┘     └─5─ d
+/// let matrix = DistanceMatrix::from_condensed([3.0, 8.0, 9.0, 9.0, 10.0, 9.0])?;
+/// let tree = nj(matrix.with_labels(["a", "b", "c", "d"])?)?;
+/// assert_eq!(tree.to_string(), "(c:4,d:5,(a:1,b:2):3);");
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
+pub fn nj<'a, T: Scalar>(matrix: impl Into<Cow<'a, DistanceMatrix<T>>>) -> Result<Tree> {
+    Agglomerator::nj().build(matrix)
+}
+
+/// The unweighted neighbor-joining tree (Gascuel 1997).
+///
+/// **Formula.** Join the pair with the least [Q](QCriterion), give it [`LeastSquaresLengths`], and
+/// reduce with [μ by cluster size](ClusterSizeMu). The edges get the ordinary least-squares lengths
+/// of the topology.
+///
+/// **Assumes** errors that are independent and of one size, as those of direct measurements are.
+///
+/// **Costs** what [`nj`] does.
+///
+/// # Errors
+///
+/// As [`Agglomerator::build`].
+///
+/// # Example
+///
+/// ```
+/// use neighbor_joining::{DistanceMatrix, unj};
+///
+/// let noisy = DistanceMatrix::from_condensed([3.0, 8.2, 9.0, 9.0, 10.2, 9.0])?;
+/// assert_eq!(format!("{:.1}", unj(&noisy)?), "(2:4.0,3:5.0,(0:1.0,1:2.0):3.1);");
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
+pub fn unj<'a, T: Scalar>(matrix: impl Into<Cow<'a, DistanceMatrix<T>>>) -> Result<Tree> {
+    Agglomerator::unj().build(matrix)
+}
+
+/// The BIONJ tree (Gascuel 1997, Mol. Biol. Evol. 14:685).
+///
+/// **Formula.** Join the pair with the least [Q](QCriterion), give it [`MeanLengths`], and reduce
+/// with [`BionjMu`].
+///
+/// **Assumes** distances estimated from sequences: their variances grow with them, and their
+/// covariances with the path that they share.
+///
+/// **Costs** what [`nj`] does, in memory too.
+///
+/// # Errors
+///
+/// As [`Agglomerator::build`].
+///
+/// # Example
+///
+/// ```
+/// use neighbor_joining::{DistanceMatrix, bionj};
+///
+/// let matrix = DistanceMatrix::from_condensed([0.03, 0.08, 0.09, 0.09, 0.10, 0.09])?;
+/// assert_eq!(format!("{:.2}", bionj(&matrix)?), "(2:0.04,3:0.05,(0:0.01,1:0.02):0.03);");
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
+pub fn bionj<'a, T: Scalar>(matrix: impl Into<Cow<'a, DistanceMatrix<T>>>) -> Result<Tree> {
+    Agglomerator::bionj().build(matrix)
+}

@@ -1,0 +1,206 @@
+//! The exact search that reads few rows.
+//!
+//! Divided by the scale, a score is d(i, j) − u(i) − u(j), where the *potential* u is the offset over
+//! the scale. Between searches only the potentials move. So the least d(i, j) − u(j) of a row, less
+//! the [`Drift`] since it was found, less today's u(i), bounds all scores of the row from below, for
+//! any data and any reduction. A row whose bound could win is settled from its [`Shortlist`], and
+//! read again only if the partners off that list could win too.
+//!
+//! Bounds only ever discard rows, with room for rounding. What remains is scored exactly as the
+//! exhaustive scan scores it.
+
+use fearless_simd::dispatch;
+
+use super::drift::Drift;
+use super::exhaustive::{Candidate, Landscape};
+use super::shortlist::Shortlist;
+use super::{keep_slots, kernels};
+use crate::hardware::threads;
+use crate::matrix::{Scalar, row_start};
+
+/// The first and the longest pause, in searches, once bounds have stopped paying.
+const PAUSES: (u32, u32) = (64, 512);
+
+#[derive(Debug, Default)]
+pub(super) struct Bounds {
+    /// All three by slot.
+    potentials: Vec<f64>,
+    /// A bound on d(i, j) − u(j) over the row, plus the drift's total when it was found.
+    keys: Vec<f64>,
+    lists: Vec<Shortlist>,
+    drift: Drift,
+    /// Rows that their lists did not settle, each with the bound on its other partners.
+    open: Vec<(f64, u32)>,
+    pacing: Pacing,
+}
+
+impl Bounds {
+    /// The best pair, or `None` if the exhaustive scan should find it.
+    pub(super) fn best<T: Scalar>(&mut self, landscape: &Landscape<'_, T>) -> Option<Candidate> {
+        if self.pacing.paused() {
+            return None;
+        }
+        let known = self.advance(landscape);
+        // Leaves room for the sums of a few such numbers.
+        if self.drift.magnitude() > f64::MAX / 1024.0 {
+            return None;
+        }
+
+        let mut best = Candidate::NONE;
+        let new_rows = &landscape.slots[landscape.slots.partition_point(|&slot| (slot as usize) < known)..];
+        self.open.clear();
+        self.open.extend(new_rows.iter().map(|&row| (f64::NEG_INFINITY, row)));
+        let mut cells_read = self.read_open_rows(landscape, &mut best);
+        self.settle_promising_rows(landscape, known, &mut best);
+        cells_read += self.read_open_rows(landscape, &mut best);
+
+        self.pacing.record(4 * cells_read > row_start(landscape.slots.len()));
+        Some(best)
+    }
+
+    /// Moves the potentials to today's offsets. Returns the number of slots seen before.
+    fn advance<T: Scalar>(&mut self, landscape: &Landscape<'_, T>) -> usize {
+        let (known, used) = (self.keys.len(), landscape.offsets.len());
+        // From +∞ a new node cannot rise.
+        self.potentials.resize(used, f64::INFINITY);
+        self.keys.resize(used, f64::INFINITY);
+        self.lists.resize(used, Shortlist::BLANK);
+        let factor = landscape.scale.recip();
+        let (rise, magnitude) =
+            dispatch!(landscape.level, simd => kernels::rescale(simd, landscape.offsets, factor, &mut self.potentials));
+        self.drift.step(landscape.level, rise, magnitude, &self.potentials);
+        known
+    }
+
+    /// Settles the first `known` rows from their lists where their keys could win.
+    fn settle_promising_rows<T: Scalar>(&mut self, landscape: &Landscape<'_, T>, known: usize, best: &mut Candidate) {
+        let Self { potentials, keys, lists, drift, open, .. } = self;
+        let total = drift.total();
+        let mut new_keys = Vec::with_capacity(64);
+        dispatch!(landscape.level, simd => kernels::for_each_below(
+            simd,
+            &keys[..known],
+            potentials,
+            limit(*best, landscape.scale, drift) + total,
+            #[inline(always)]
+            |row| {
+                let floor = lists[row].floor - drift.since(lists[row].time);
+                let least = settle(landscape, row, &lists[row], potentials, best);
+                new_keys.push((row, least.min(floor) + total));
+                let limit = limit(*best, landscape.scale, drift);
+                if floor - potentials[row] < limit {
+                    open.push((floor - potentials[row], row as u32));
+                }
+                limit + total
+            },
+        ));
+        for (row, key) in new_keys {
+            keys[row] = key;
+        }
+    }
+
+    /// Reads the open rows that can still win, and empties the list. Returns the cells read.
+    fn read_open_rows<T: Scalar>(&mut self, landscape: &Landscape<'_, T>, best: &mut Candidate) -> usize {
+        let Self { potentials, keys, lists, drift, open, .. } = self;
+        // The most promising go first, and may spare the others.
+        open.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let mut cells_read = 0;
+        let mut rest = open.as_slice();
+        let mut wave_length = 1;
+        loop {
+            let reach = limit(*best, landscape.scale, drift);
+            rest = &rest[..rest.partition_point(|&(bound, _)| bound < reach)];
+            let Some(wave) = rest.split_off(..wave_length.min(rest.len())).filter(|wave| !wave.is_empty()) else {
+                break;
+            };
+            wave_length = (2 * wave_length).min(1024);
+            let cost = wave.iter().map(|&(_, row)| row as usize).sum();
+            cells_read += cost;
+            let fresh = threads::map(wave, cost, |&(_, row)| {
+                let row = landscape.row(row as usize);
+                dispatch!(landscape.level, simd => Shortlist::of_row(simd, row, potentials, drift.now()))
+            });
+            for (&(_, slot), list) in wave.iter().zip(fresh) {
+                let row = slot as usize;
+                keys[row] = settle(landscape, row, &list, potentials, best).min(list.floor) + drift.total();
+                lists[row] = list;
+                if list.floor - potentials[row] < limit(*best, landscape.scale, drift) {
+                    // More partners tie than a list can hold.
+                    *best = landscape.best_in_rows(&[slot], *best);
+                }
+            }
+        }
+        open.clear();
+        cells_read
+    }
+
+    pub(super) fn renumber(&mut self, former_slots: &[u32]) {
+        let mut new_slot = vec![None; self.keys.len()];
+        for (rank, &slot) in former_slots.iter().enumerate() {
+            if let Some(new) = new_slot.get_mut(slot as usize) {
+                *new = Some(rank as u32);
+            }
+        }
+        keep_slots(&mut self.potentials, former_slots);
+        keep_slots(&mut self.keys, former_slots);
+        keep_slots(&mut self.lists, former_slots);
+        self.lists.iter_mut().for_each(|list| list.renumber(&new_slot));
+        self.drift.renumber(former_slots);
+    }
+}
+
+/// What a bound must lie below for its row to beat or tie with `best`, rounding allowed for.
+#[inline(always)]
+fn limit(best: Candidate, scale: f64, drift: &Drift) -> f64 {
+    let score = (best.score / scale).max(f64::MIN);
+    score + (64.0 * f64::EPSILON * (score.abs() + drift.magnitude()) + f64::MIN_POSITIVE)
+}
+
+/// Lets the listed partners of `row` compete, and returns their least d(i, j) − u(j).
+#[inline(always)]
+fn settle<T: Scalar>(
+    landscape: &Landscape<'_, T>,
+    row: usize,
+    list: &Shortlist,
+    potentials: &[f64],
+    best: &mut Candidate,
+) -> f64 {
+    let mut least = f64::INFINITY;
+    for (column, distance) in list.partners() {
+        let value = distance - potentials[column];
+        least = if value < least { value } else { least };
+        let candidate = landscape.candidate(row, column, distance);
+        if candidate.score <= best.score {
+            best.consider(candidate);
+        }
+    }
+    least
+}
+
+/// Gives way to the exhaustive scan while ties leave the bounds nothing to discard.
+#[derive(Debug, Default)]
+struct Pacing {
+    wasteful_in_a_row: u32,
+    pause: u32,
+    remaining: u32,
+}
+
+impl Pacing {
+    fn paused(&mut self) -> bool {
+        let paused = self.remaining > 0;
+        self.remaining -= u32::from(paused);
+        paused
+    }
+
+    /// One wasteful search proves nothing: the first, and the first after a pause, always are.
+    fn record(&mut self, wasteful: bool) {
+        if !wasteful {
+            *self = Self::default();
+        } else if self.wasteful_in_a_row == 0 {
+            self.wasteful_in_a_row = 1;
+        } else {
+            self.pause = (2 * self.pause).clamp(PAUSES.0, PAUSES.1);
+            (self.remaining, self.wasteful_in_a_row) = (self.pause, 0);
+        }
+    }
+}

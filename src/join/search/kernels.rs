@@ -1,0 +1,165 @@
+//! The vector loops of the searches. A NaN, which only dead slots give, never wins in any of them.
+
+use fearless_simd::{f64x8, prelude::*};
+
+use crate::hardware::simd::vectorized;
+use crate::matrix::Scalar;
+
+const WIDTH: usize = 8;
+/// The number of interleaved parts into which [`lane_minima`] cuts a row.
+pub(super) const LANES: usize = 4 * WIDTH;
+
+#[inline(always)]
+fn load<S: Simd, T: Scalar>(simd: S, values: &[T; WIDTH]) -> f64x8<S> {
+    let mut wide = [0.0; WIDTH];
+    for lane in 0..WIDTH {
+        wide[lane] = values[lane].into();
+    }
+    f64x8::load_array(simd, wide)
+}
+
+/// The lesser of each lane, and `least` where `value` is NaN.
+#[inline(always)]
+fn lesser<S: Simd>(value: f64x8<S>, least: f64x8<S>) -> f64x8<S> {
+    value.simd_lt(least).select(value, least)
+}
+
+/// For each of [`LANES`] lanes, the least `term` of the cells and weights that fall in it.
+/// `row` has at least [`WIDTH`] cells. The last ones may count in two lanes.
+#[inline(always)]
+fn fold_minima<S: Simd, T: Scalar>(
+    simd: S,
+    row: &[T],
+    weights: &[f64],
+    term: impl Fn(f64x8<S>, f64x8<S>) -> f64x8<S>,
+) -> [f64x8<S>; 4] {
+    let weights = &weights[..row.len()];
+    let mut minima = [f64x8::splat(simd, f64::INFINITY); 4];
+    let (row_blocks, row_rest) = row.as_chunks::<WIDTH>().0.as_chunks::<4>();
+    let (weight_blocks, weight_rest) = weights.as_chunks::<WIDTH>().0.as_chunks::<4>();
+    for (cells, weights) in row_blocks.iter().zip(weight_blocks) {
+        for k in 0..4 {
+            minima[k] = lesser(term(load(simd, &cells[k]), load(simd, &weights[k])), minima[k]);
+        }
+    }
+    for k in 0..3 {
+        if let (Some(cells), Some(weights)) = (row_rest.get(k), weight_rest.get(k)) {
+            minima[k] = lesser(term(load(simd, cells), load(simd, weights)), minima[k]);
+        }
+    }
+    if let (Some(cells), Some(weights)) = (row.last_chunk(), weights.last_chunk()) {
+        minima[3] = lesser(term(load(simd, cells), load(simd, weights)), minima[3]);
+    }
+    minima
+}
+
+#[inline(always)]
+fn least_lane<S: Simd>([a, b, c, d]: [f64x8<S>; 4]) -> f64 {
+    a.min(b).min(c.min(d)).reduce_min()
+}
+
+/// The least `scale * row[j] - (own + offsets[j])`.
+#[inline(always)]
+pub(super) fn least_score<S: Simd, T: Scalar>(simd: S, row: &[T], offsets: &[f64], scale: f64, own: f64) -> f64 {
+    if row.len() < WIDTH {
+        let scores = row.iter().zip(offsets).map(|(&cell, offset)| scale * cell.into() - (own + offset));
+        return scores.fold(f64::INFINITY, |least, score| if score < least { score } else { least });
+    }
+    least_lane(fold_minima(
+        simd,
+        row,
+        offsets,
+        #[inline(always)]
+        |cells, offsets| cells * scale - (offsets + own),
+    ))
+}
+
+/// The least `row[j] - potentials[j]` of each lane; +∞ throughout for a very short row.
+#[inline(always)]
+pub(super) fn lane_minima<S: Simd, T: Scalar>(simd: S, row: &[T], potentials: &[f64]) -> [f64; LANES] {
+    let minima = fold_minima(
+        simd,
+        row,
+        potentials,
+        #[inline(always)]
+        |cells, potentials| cells - potentials,
+    );
+    let mut lanes = [0.0; LANES];
+    for (vector, lanes) in minima.iter().zip(lanes.as_chunks_mut::<WIDTH>().0) {
+        vector.store_array(lanes);
+    }
+    lanes
+}
+
+/// The least `a[j] - b[j]`, over the length of `a`.
+#[inline(always)]
+pub(super) fn least_difference<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
+    least_score(simd, a, b, 1.0, 0.0)
+}
+
+/// Calls `visit(j)`, in order, where `row[j] - potentials[j] < limit`. It returns the next limit,
+/// which takes effect within [`LANES`] cells.
+#[inline(always)]
+pub(super) fn for_each_below<S: Simd, T: Scalar>(
+    simd: S,
+    row: &[T],
+    potentials: &[f64],
+    mut limit: f64,
+    mut visit: impl FnMut(usize) -> f64,
+) {
+    let row_blocks = row.as_chunks::<WIDTH>().0.as_chunks::<4>().0;
+    let potential_blocks = potentials[..row.len()].as_chunks::<WIDTH>().0.as_chunks::<4>().0;
+    for (block, (cells, potentials)) in row_blocks.iter().zip(potential_blocks).enumerate() {
+        let mut below = 0;
+        for k in 0..4 {
+            let values = load(simd, &cells[k]) - load(simd, &potentials[k]);
+            below |= values.simd_lt(limit).to_bitmask() << (k * WIDTH);
+        }
+        while below != 0 {
+            limit = visit(block * LANES + below.trailing_zeros() as usize);
+            below &= below - 1;
+        }
+    }
+    for j in row_blocks.len() * LANES..row.len() {
+        if row[j].into() - potentials[j] < limit {
+            limit = visit(j);
+        }
+    }
+}
+
+/// Sets `potentials` to `offsets * factor`. Returns the largest rise of one and the largest
+/// magnitude, both among the finite ones.
+#[inline(always)]
+pub(super) fn rescale<S: Simd>(simd: S, offsets: &[f64], factor: f64, potentials: &mut [f64]) -> (f64, f64) {
+    let (offset_blocks, offset_rest) = offsets.as_chunks::<WIDTH>();
+    let (blocks, rest) = potentials.as_chunks_mut::<WIDTH>();
+    let mut falls = f64x8::splat(simd, f64::INFINITY);
+    let mut magnitudes = f64x8::splat(simd, 0.0);
+    for (offsets, potentials) in offset_blocks.iter().zip(blocks) {
+        let new = load(simd, offsets) * factor;
+        falls = lesser(load(simd, potentials) - new, falls);
+        // Adding `new * 0` turns the −∞ of a dead slot into NaN.
+        magnitudes = lesser(new * 0.0 - new.abs(), magnitudes);
+        new.store_array(potentials);
+    }
+    let (mut rise, mut magnitude) = (-falls.reduce_min(), -magnitudes.reduce_min());
+    for (offset, potential) in offset_rest.iter().zip(rest) {
+        let new = offset * factor;
+        if new.is_finite() {
+            rise = rise.max(new - *potential);
+            magnitude = magnitude.max(new.abs());
+        }
+        *potential = new;
+    }
+    (rise, magnitude)
+}
+
+/// The index of the first value that is NaN or larger than `limit` in magnitude.
+pub(super) fn first_beyond(values: &[f64], limit: f64) -> Option<usize> {
+    let within = |value: &f64| value.abs() <= limit;
+    let all_within = vectorized(
+        #[inline(always)]
+        || values.iter().fold(true, |all, value| all & within(value)),
+    );
+    if all_within { None } else { values.iter().position(|value| !within(value)) }
+}

@@ -1,0 +1,162 @@
+//! Finding the best pair.
+
+mod bounded;
+mod drift;
+mod exhaustive;
+mod kernels;
+mod shortlist;
+
+use std::fmt;
+
+use fearless_simd::Level;
+
+use self::bounded::Bounds;
+use self::exhaustive::Landscape;
+use super::State;
+use crate::matrix::{pairs, with_cells};
+use crate::{Error, Result};
+
+/// How [`Searcher::minimize`] finds the best pair. Both ways find the same one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Search {
+    /// Skip the pairs that provably cannot win. On typical data a run takes about O(n²).
+    #[default]
+    Auto,
+    /// Score every pair at every join, vectorised and threaded: O(n³).
+    Exhaustive,
+}
+
+/// Below this many nodes, scanning every pair costs less than keeping bounds.
+const FEW_NODES: usize = 96;
+
+/// The engine's searches, at the service of any [`SelectionCriterion`](super::SelectionCriterion).
+///
+/// # Ties
+///
+/// Of pairs x < y with the same score, both searches take the one with the least y, and of those
+/// the one with the least x: the first in the lower triangle of the [`State`]. Scores are compared
+/// as computed in `f64`, with no tolerance. Neither threads nor instruction sets change the result.
+pub struct Searcher {
+    search: Search,
+    level: Level,
+    /// The offset of each slot; −∞ for the dead, whose pairs then score +∞.
+    offsets: Vec<f64>,
+    bounds: Bounds,
+    scanned_everything: bool,
+}
+
+impl Searcher {
+    pub(crate) fn new(search: Search) -> Self {
+        let (level, offsets, bounds) = (Level::new(), Vec::new(), Bounds::default());
+        Self { search, level, offsets, bounds, scanned_everything: false }
+    }
+
+    /// The pair `[x, y]` with the least `score(x, y)`, by calling it for all x < y. O(r²).
+    ///
+    /// A score of +∞ rules a pair out, and so does a missing distance.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidAnswer`] if a score is NaN or −∞; [`Error::Unlinked`] if all pairs are
+    /// ruled out.
+    pub fn scan(&mut self, state: &State, mut score: impl FnMut(usize, usize) -> f64) -> Result<[usize; 2]> {
+        let mut best = (f64::INFINITY, None);
+        let holes = state.missing_count() > 0;
+        for (y, x) in pairs(state.node_count()) {
+            if holes && state.distance(x, y).is_nan() {
+                continue;
+            }
+            let score = score(x, y);
+            if score.is_nan() || score == f64::NEG_INFINITY {
+                let answer = format!("the score {score}");
+                return Err(state.invalid_answer("selection criterion", answer, &[x, y]));
+            }
+            if score < best.0 {
+                best = (score, Some([x, y]));
+            }
+        }
+        best.1.ok_or_else(|| state.unlinked())
+    }
+
+    /// The pair `[x, y]` with the least `scale * distance(x, y) - (offsets[x] + offsets[y])`.
+    ///
+    /// This is the fast search, and it returns exactly what [`scan`](Self::scan) would for that
+    /// expression. It is right for any offsets, and fast when `offsets[x] / scale` changes little
+    /// from one join to the next. `state` must be the one that came with the searcher.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidParameter`] unless `scale` is positive and there is one offset for each
+    /// node; [`Error::InvalidAnswer`] if an offset is NaN; [`Error::Overflow`] if one, or its
+    /// ratio to `scale`, is beyond a quarter of [`f64::MAX`], or the best score is not finite.
+    pub fn minimize(&mut self, state: &State, scale: f64, offsets: &[f64]) -> Result<[usize; 2]> {
+        let count = state.node_count();
+        Error::require_taxa(count, 2)?;
+        Error::require(scale.is_normal() && scale > 0.0, "the scale of a search", scale, "positive")?;
+        Error::require(offsets.len() == count, "the number of offsets", offsets.len(), "that of the nodes")?;
+        if let Some(x) = kernels::first_beyond(offsets, f64::MAX / 4.0 * scale.min(1.0)) {
+            return Err(match offsets[x] {
+                offset if offset.is_nan() => state.invalid_answer("selection criterion", "the offset NaN".into(), &[x]),
+                offset => state.overflow(&[x], offset),
+            });
+        }
+        if state.missing_count() > 0 {
+            return self.scan(state, |x, y| scale * state.distance(x, y) - (offsets[x] + offsets[y]));
+        }
+
+        let store = &state.store;
+        self.offsets.resize(store.used(), f64::NEG_INFINITY);
+        for (&slot, &offset) in store.slots().iter().zip(offsets) {
+            self.offsets[slot as usize] = offset;
+        }
+        let best = with_cells!(store.cells(), cells => {
+            let (level, slots, offsets) = (self.level, store.slots(), &self.offsets);
+            let landscape = Landscape { level, cells, slots, offsets, scale };
+            let bounded = self.search == Search::Auto && count >= FEW_NODES;
+            let best = bounded.then(|| self.bounds.best(&landscape)).flatten();
+            self.scanned_everything = best.is_none();
+            best.unwrap_or_else(|| landscape.best())
+        });
+        if best.score == f64::INFINITY {
+            return Err(state.overflow(&[0, 1], best.score));
+        }
+        let pair = [store.position(best.column), store.position(best.row)];
+        if best.score.is_finite() { Ok(pair) } else { Err(state.overflow(&pair, best.score)) }
+    }
+
+    /// Whether the last search read the whole triangle.
+    pub(super) fn scans_everything(&self) -> bool {
+        self.scanned_everything
+    }
+
+    /// Notes that the nodes at `positions` are about to be joined.
+    pub(super) fn retire(&mut self, state: &State, positions: [usize; 2]) {
+        for slot in positions.map(|position| state.store.slots()[position] as usize) {
+            if let Some(offset) = self.offsets.get_mut(slot) {
+                *offset = f64::NEG_INFINITY;
+            }
+        }
+    }
+
+    /// Notes that the store has moved each of `former_slots` to its rank.
+    pub(super) fn renumber(&mut self, former_slots: &[u32]) {
+        self.offsets.clear();
+        self.bounds.renumber(former_slots);
+    }
+}
+
+impl fmt::Debug for Searcher {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Searcher").field("search", &self.search).finish_non_exhaustive()
+    }
+}
+
+/// Moves the item of each of `former_slots` to its rank, and drops the rest.
+fn keep_slots<T: Copy>(items: &mut Vec<T>, former_slots: &[u32]) {
+    let known = former_slots.partition_point(|&slot| (slot as usize) < items.len());
+    for (rank, &slot) in former_slots[..known].iter().enumerate() {
+        items[rank] = items[slot as usize];
+    }
+    items.truncate(known);
+}

@@ -1,0 +1,30 @@
+//! Phylogenetic trees from distances.
+
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
+// Each module uses only those above it; see docs/architecture.md.
+mod text;
+
+mod error;
+
+mod progress;
+
+mod hardware;
+
+mod matrix;
+
+pub mod tree;
+
+pub mod join;
+
+pub mod io;
+
+pub use ndarray;
+
+pub use error::{Error, Result};
+#[doc(inline)]
+pub use join::{Agglomerator, bionj, nj, unj};
+pub use matrix::{DistanceMatrix, IncompleteMatrix, Scalar, Symmetry};
+pub use progress::Progress;
+#[doc(inline)]
+pub use tree::Tree;

@@ -1,0 +1,210 @@
+//! The validated matrix.
+
+use std::borrow::Cow;
+use std::ops::Index;
+
+use ndarray::{Array2, AsArray, Ix2};
+
+use super::{Labels, Scalar, Symmetry, Triangle, is_zero_diagonal, pair_index, row_start};
+use crate::{Error, Result};
+
+/// The distances between one or more taxa: symmetric, finite, and zero on the diagonal.
+///
+/// Distances need not be a metric, and may be negative. Only one triangle is stored, so n taxa take
+/// n(n − 1)/2 values of `T`. Taxa without labels are called `"0"`, `"1"`, and so on.
+///
+/// ```
+/// use neighbor_joining::{DistanceMatrix, ndarray::array};
+///
+/// let array = array![[0.0, 3.0, 5.0], [3.0, 0.0, 6.0], [5.0, 6.0, 0.0]];
+/// let matrix = DistanceMatrix::from_array(array.view())?.with_labels(["a", "b", "c"])?;
+/// assert_eq!(matrix[(2, 1)], 6.0);
+/// assert_eq!(matrix.to_condensed(), [3.0, 5.0, 6.0]);
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct DistanceMatrix<T: Scalar = f64> {
+    pub(crate) labels: Labels,
+    pub(crate) triangle: Triangle<T>,
+}
+
+impl<T: Scalar> DistanceMatrix<T> {
+    /// Copies a square array or view, with the default [`Symmetry`].
+    ///
+    /// # Errors
+    ///
+    /// As [`from_array_with`](Self::from_array_with).
+    pub fn from_array<'a>(array: impl AsArray<'a, T, Ix2>) -> Result<Self> {
+        Self::from_array_with(array, Symmetry::default())
+    }
+
+    /// Copies a square array or view, whose two halves must agree as `symmetry` says.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotSquare`], [`Error::NonZeroDiagonal`] (beyond 10⁻¹⁴), [`Error::Asymmetric`], and
+    /// those of [`from_fn`](Self::from_fn).
+    pub fn from_array_with<'a>(array: impl AsArray<'a, T, Ix2>, symmetry: Symmetry) -> Result<Self> {
+        // Both halves of a tile stay in the cache while they are compared.
+        const TILE: usize = 64;
+        let array = array.into();
+        let (rows, columns) = array.dim();
+        if rows != columns {
+            return Err(Error::NotSquare { rows, columns });
+        }
+        Error::require_taxa(rows, 1)?;
+        let mut triangle = Triangle::filled(rows, 0.0)?;
+        let labels = Labels::numbered(rows);
+        for (taxon, &value) in labels.iter().zip(array.diag()) {
+            if !is_zero_diagonal(value.into()) {
+                let (taxon, value) = (taxon.clone(), value.into());
+                return Err(Error::NonZeroDiagonal { taxon, value });
+            }
+        }
+        for top in (0..rows).step_by(TILE) {
+            for left in (0..=top).step_by(TILE) {
+                for i in top..rows.min(top + TILE) {
+                    for j in left..i.min(left + TILE) {
+                        let values: [f64; 2] = [array[(j, i)].into(), array[(i, j)].into()];
+                        if let Some(value) = values.into_iter().find(|value| !value.is_finite()) {
+                            return Err(Error::NotFinite { taxa: labels.pair(j, i), value });
+                        }
+                        let Some(value) = symmetry.reconcile(values[0], values[1]) else {
+                            return Err(Error::Asymmetric { taxa: labels.pair(j, i), values });
+                        };
+                        triangle.set(i, j, value);
+                    }
+                }
+            }
+        }
+        Ok(Self { labels, triangle })
+    }
+
+    /// Copies the upper triangle, row by row: (0, 1), (0, 2), …, (1, 2), …, as SciPy's `pdist`
+    /// and R's `dist` give it. No values stand for one taxon.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotTriangular`], and those of [`from_fn`](Self::from_fn).
+    pub fn from_condensed(values: impl AsRef<[T]>) -> Result<Self> {
+        let values = values.as_ref();
+        let length = values.len();
+        let size = (2 * length).isqrt() + 1;
+        if row_start(size) != length {
+            return Err(Error::NotTriangular { length });
+        }
+        Self::from_fn(size, |i, j| values[length - row_start(size - i) + j - i - 1])
+    }
+
+    /// Calls `distance(i, j)` once for each pair with `i < j < taxa`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooFewTaxa`] if there are none, [`Error::OutOfMemory`], [`Error::NotFinite`].
+    pub fn from_fn(taxa: usize, mut distance: impl FnMut(usize, usize) -> T) -> Result<Self> {
+        let triangle = Triangle::from_fn(taxa, |i, j| distance(j, i))?;
+        Self::from_parts(Labels::numbered(taxa), triangle)
+    }
+
+    /// Validates `triangle`, whose `labels` are known to be distinct.
+    pub(crate) fn from_parts(labels: Labels, triangle: Triangle<T>) -> Result<Self> {
+        Error::require_taxa(triangle.size(), 1)?;
+        match triangle.find(|value| !value.is_finite()) {
+            Some((i, j)) => Err(Error::NotFinite { taxa: labels.pair(j, i), value: triangle.at(i, j) }),
+            None => Ok(Self { labels, triangle }),
+        }
+    }
+
+    /// Names the taxa, in the order of the rows.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::LabelCount`], [`Error::DuplicateLabel`].
+    pub fn with_labels<S: Into<String>>(mut self, labels: impl IntoIterator<Item = S>) -> Result<Self> {
+        self.labels = Labels::distinct(labels, self.taxon_count())?;
+        Ok(self)
+    }
+
+    /// The number of taxa, at least 1.
+    pub fn taxon_count(&self) -> usize {
+        self.triangle.size()
+    }
+
+    /// The labels, in the order of the rows.
+    pub fn labels(&self) -> &[String] {
+        &self.labels
+    }
+
+    /// The distance between taxa `i` and `j`, or `None` if there is no such taxon.
+    /// `matrix[(i, j)]` gives the same and panics instead.
+    pub fn get(&self, i: usize, j: usize) -> Option<T> {
+        (i.max(j) < self.taxon_count()).then(|| self[(i, j)])
+    }
+
+    /// Reorders the taxa by the bytes of their labels, in place.
+    ///
+    /// Ties between pairs are broken by the order of the taxa, so after this every method gives the
+    /// same tree, bit for bit, whatever order the rows came in.
+    pub fn sort_taxa(&mut self) {
+        let order = self.labels.sorted_order();
+        self.triangle.permute(&order);
+        self.labels = self.labels.pick(&order);
+    }
+
+    /// The matrix of the taxa named in `labels`, in that order.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::UnknownTaxon`], [`Error::DuplicateLabel`], and those of [`from_fn`](Self::from_fn).
+    pub fn select<S: AsRef<str>>(&self, labels: impl IntoIterator<Item = S>) -> Result<Self> {
+        let picked = self.labels.find(labels)?;
+        let labels = self.labels.pick(&picked);
+        labels.index()?;
+        let triangle = Triangle::from_fn(picked.len(), |i, j| self[(picked[i], picked[j])])?;
+        Self::from_parts(labels, triangle)
+    }
+
+    /// The full square.
+    pub fn to_array(&self) -> Array2<T> {
+        Array2::from_shape_fn((self.taxon_count(), self.taxon_count()), |pair| self[pair])
+    }
+
+    /// The upper triangle, in the order of [`from_condensed`](Self::from_condensed).
+    pub fn to_condensed(&self) -> Vec<T> {
+        let size = self.taxon_count();
+        (0..size).flat_map(|i| (i + 1..size).map(move |j| self[(i, j)])).collect()
+    }
+
+    /// Takes an owned matrix apart, or copies a borrowed one.
+    pub(crate) fn into_parts(matrix: Cow<'_, Self>) -> Result<(Labels, Triangle<T>)> {
+        Ok(match matrix {
+            Cow::Borrowed(matrix) => (matrix.labels.clone(), matrix.triangle.try_clone()?),
+            Cow::Owned(matrix) => (matrix.labels, matrix.triangle),
+        })
+    }
+}
+
+impl<T: Scalar> Index<(usize, usize)> for DistanceMatrix<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, (i, j): (usize, usize)) -> &T {
+        let size = self.taxon_count();
+        assert!(i.max(j) < size, "the pair ({i}, {j}) is outside a matrix of {size} taxa");
+        if i == j { T::DIAGONAL } else { &self.triangle.cells()[pair_index(i, j)] }
+    }
+}
+
+/// Lets a method work in the memory of the matrix.
+impl<T: Scalar> From<DistanceMatrix<T>> for Cow<'_, DistanceMatrix<T>> {
+    fn from(matrix: DistanceMatrix<T>) -> Self {
+        Cow::Owned(matrix)
+    }
+}
+
+/// Lets a method work on a copy of the matrix.
+impl<'a, T: Scalar> From<&'a DistanceMatrix<T>> for Cow<'a, DistanceMatrix<T>> {
+    fn from(matrix: &'a DistanceMatrix<T>) -> Self {
+        Cow::Borrowed(matrix)
+    }
+}

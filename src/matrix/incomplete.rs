@@ -1,0 +1,120 @@
+//! The validated matrix with holes.
+
+use super::{DistanceMatrix, Labels, Scalar, Triangle};
+use crate::{Error, Result};
+
+/// Distances of which some may be missing; otherwise like a [`DistanceMatrix`].
+///
+/// Files and alignments give this, since either can lack a pair.
+///
+/// ```
+/// use neighbor_joining::IncompleteMatrix;
+///
+/// let matrix = IncompleteMatrix::from_fn(4, |i, j| ((i, j) != (0, 3)).then_some(1.0))?;
+/// assert_eq!((matrix.get(3, 0), matrix.missing_count()), (None, 1));
+/// assert!(matrix.into_complete().is_err());
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct IncompleteMatrix<T: Scalar = f64> {
+    pub(crate) labels: Labels,
+    /// NaN where a distance is missing.
+    pub(crate) triangle: Triangle<T>,
+    missing: usize,
+}
+
+impl<T: Scalar> IncompleteMatrix<T> {
+    /// Calls `distance(i, j)` once for each pair with `i < j < taxa`. `None` is a missing distance,
+    /// and so is NaN.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooFewTaxa`] if there are none, [`Error::OutOfMemory`], and [`Error::NotFinite`]
+    /// for an infinite distance.
+    pub fn from_fn(taxa: usize, mut distance: impl FnMut(usize, usize) -> Option<T>) -> Result<Self> {
+        let triangle = Triangle::from_fn(taxa, |i, j| distance(j, i).unwrap_or(T::narrow(f64::NAN)))?;
+        Self::from_parts(Labels::numbered(taxa), triangle)
+    }
+
+    /// Validates `triangle`, whose `labels` are known to be distinct.
+    pub(crate) fn from_parts(labels: Labels, triangle: Triangle<T>) -> Result<Self> {
+        Error::require_taxa(triangle.size(), 1)?;
+        let mut missing = 0;
+        if triangle.find(|value| !value.is_finite()).is_some() {
+            if let Some((i, j)) = triangle.find(f64::is_infinite) {
+                return Err(Error::NotFinite { taxa: labels.pair(j, i), value: triangle.at(i, j) });
+            }
+            missing = triangle.cells().iter().filter(|&&value| value.into().is_nan()).count();
+        }
+        Ok(Self { labels, triangle, missing })
+    }
+
+    /// Names the taxa, in the order of the rows.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::LabelCount`], [`Error::DuplicateLabel`].
+    pub fn with_labels<S: Into<String>>(mut self, labels: impl IntoIterator<Item = S>) -> Result<Self> {
+        self.labels = Labels::distinct(labels, self.taxon_count())?;
+        Ok(self)
+    }
+
+    /// The number of taxa, at least 1.
+    pub fn taxon_count(&self) -> usize {
+        self.triangle.size()
+    }
+
+    /// The labels, in the order of the rows.
+    pub fn labels(&self) -> &[String] {
+        &self.labels
+    }
+
+    /// The distance between taxa `i` and `j`, or `None` if it is missing or there is no such taxon.
+    pub fn get(&self, i: usize, j: usize) -> Option<T> {
+        let value = (i.max(j) < self.taxon_count()).then(|| self.triangle.at(i, j))?;
+        (!value.is_nan()).then(|| T::narrow(value))
+    }
+
+    /// The number of pairs without a distance.
+    pub fn missing_count(&self) -> usize {
+        self.missing
+    }
+
+    /// Reorders the taxa, as [`DistanceMatrix::sort_taxa`] does.
+    pub fn sort_taxa(&mut self) {
+        let order = self.labels.sorted_order();
+        self.triangle.permute(&order);
+        self.labels = self.labels.pick(&order);
+    }
+
+    /// The same matrix, without a copy, if nothing is missing.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Missing`].
+    pub fn into_complete(self) -> Result<DistanceMatrix<T>> {
+        self.require_complete()?;
+        Ok(DistanceMatrix { labels: self.labels, triangle: self.triangle })
+    }
+
+    pub(crate) fn require_complete(&self) -> Result<()> {
+        match (self.missing > 0).then(|| self.triangle.find(f64::is_nan)).flatten() {
+            Some((i, j)) => Err(Error::Missing { first: self.labels.pair(j, i), count: self.missing }),
+            None => Ok(()),
+        }
+    }
+}
+
+impl<T: Scalar> From<DistanceMatrix<T>> for IncompleteMatrix<T> {
+    fn from(DistanceMatrix { labels, triangle }: DistanceMatrix<T>) -> Self {
+        Self { labels, triangle, missing: 0 }
+    }
+}
+
+/// Two matrices are equal if they have the same labels, distances and holes.
+impl<T: Scalar> PartialEq for IncompleteMatrix<T> {
+    fn eq(&self, other: &Self) -> bool {
+        let same = |(&a, &b): (&T, &T)| a == b || (a.into().is_nan() && b.into().is_nan());
+        self.labels == other.labels && self.triangle.cells().iter().zip(other.triangle.cells()).all(same)
+    }
+}

@@ -1,0 +1,17 @@
+//! Taxa and the validated matrices of their distances.
+
+mod distance;
+mod incomplete;
+mod labels;
+mod scalar;
+mod symmetry;
+mod triangle;
+
+pub use distance::DistanceMatrix;
+pub use incomplete::IncompleteMatrix;
+pub(crate) use labels::Labels;
+pub use scalar::Scalar;
+pub(crate) use scalar::{Cells, with_cells};
+pub use symmetry::Symmetry;
+pub(crate) use symmetry::is_zero_diagonal;
+pub(crate) use triangle::{Triangle, pair_index, pairs, row_start};

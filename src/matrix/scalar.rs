@@ -1,0 +1,67 @@
+//! The two precisions in which distances are stored.
+
+use std::fmt::{Debug, Display};
+
+pub(crate) use sealed::Cells;
+
+/// The type in which a matrix stores its distances: `f32` or `f64`, and no other.
+///
+/// `f32` halves the memory. Sums, scores and edge lengths are `f64` either way.
+pub trait Scalar:
+    Copy + PartialOrd + Into<f64> + Debug + Display + Send + Sync + 'static + sealed::Storage
+{
+}
+
+impl Scalar for f32 {}
+impl Scalar for f64 {}
+
+mod sealed {
+    /// Distances in either precision, so that what holds them needs no type parameter.
+    #[derive(Clone, Debug)]
+    pub enum Cells {
+        Single(Vec<f32>),
+        Double(Vec<f64>),
+    }
+
+    pub trait Storage: Sized + 'static {
+        #[doc(hidden)]
+        const DIAGONAL: &'static Self;
+        #[doc(hidden)]
+        fn narrow(value: f64) -> Self;
+        #[doc(hidden)]
+        fn into_cells(values: Vec<Self>) -> Cells;
+    }
+
+    impl Storage for f32 {
+        const DIAGONAL: &'static Self = &0.0;
+        #[inline(always)]
+        fn narrow(value: f64) -> Self {
+            value as f32
+        }
+        fn into_cells(values: Vec<Self>) -> Cells {
+            Cells::Single(values)
+        }
+    }
+
+    impl Storage for f64 {
+        const DIAGONAL: &'static Self = &0.0;
+        #[inline(always)]
+        fn narrow(value: f64) -> Self {
+            value
+        }
+        fn into_cells(values: Vec<Self>) -> Cells {
+            Cells::Double(values)
+        }
+    }
+}
+
+/// Evaluates `$body` with `$values` bound to the vector inside `$cells`, in its own precision.
+macro_rules! with_cells {
+    ($cells:expr, $values:ident => $body:expr) => {
+        match $cells {
+            $crate::matrix::Cells::Single($values) => $body,
+            $crate::matrix::Cells::Double($values) => $body,
+        }
+    };
+}
+pub(crate) use with_cells;

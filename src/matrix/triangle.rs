@@ -1,0 +1,137 @@
+//! A strict lower triangle, row after row, that checks nothing about its values.
+
+use super::Scalar;
+use crate::hardware::pages::prefer_huge_pages;
+use crate::{Error, Result};
+
+/// Where row `row` starts; also the number of pairs of `row` taxa.
+#[inline(always)]
+pub(crate) fn row_start(row: usize) -> usize {
+    row * row.wrapping_sub(1) / 2
+}
+
+/// Where the pair of two different taxa lies.
+#[inline(always)]
+pub(crate) fn pair_index(i: usize, j: usize) -> usize {
+    row_start(i.max(j)) + i.min(j)
+}
+
+/// All `(i, j)` with `j < i < size`, in the order of the cells.
+pub(crate) fn pairs(size: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+    (1..size).flat_map(|i| (0..i).map(move |j| (i, j)))
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Triangle<T> {
+    size: usize,
+    cells: Vec<T>,
+}
+
+impl Triangle<f64> {
+    /// The rows for which a triangle of `size` taxa has capacity.
+    ///
+    /// The engine appends its new nodes there, and so works in place. The spare rows add 13% of
+    /// address space, and take no memory until they are written.
+    pub(crate) fn rows_with_headroom(size: usize) -> usize {
+        size.saturating_add((size / 16).max(size.min(128) / 2))
+    }
+}
+
+impl<T: Scalar> Triangle<T> {
+    /// An empty vector with the capacity for `size` taxa.
+    fn allocate(size: usize) -> Result<Vec<T>> {
+        let rows = Triangle::rows_with_headroom(size) as u128;
+        let count = rows * rows.saturating_sub(1) / 2;
+        let mut cells = Vec::new();
+        if !usize::try_from(count).is_ok_and(|count| cells.try_reserve_exact(count).is_ok()) {
+            let bytes = count.saturating_mul(size_of::<T>() as u128);
+            return Err(Error::OutOfMemory { taxa: size, bytes });
+        }
+        prefer_huge_pages(&mut cells);
+        Ok(cells)
+    }
+
+    pub(crate) fn filled(size: usize, value: f64) -> Result<Self> {
+        let mut cells = Self::allocate(size)?;
+        cells.resize(row_start(size), T::narrow(value));
+        Ok(Self { size, cells })
+    }
+
+    /// Calls `value(i, j)` once for each `j < i`, row by row.
+    pub(crate) fn from_fn(size: usize, mut value: impl FnMut(usize, usize) -> T) -> Result<Self> {
+        let mut cells = Self::allocate(size)?;
+        for i in 1..size {
+            cells.extend((0..i).map(|j| value(i, j)));
+        }
+        Ok(Self { size, cells })
+    }
+
+    pub(crate) fn try_clone(&self) -> Result<Self> {
+        let mut cells = Self::allocate(self.size)?;
+        cells.extend_from_slice(&self.cells);
+        Ok(Self { size: self.size, cells })
+    }
+
+    /// The cells, with the capacity of [`Triangle::rows_with_headroom`].
+    pub(crate) fn into_cells(self) -> Result<Vec<T>> {
+        if self.cells.capacity() < row_start(Triangle::rows_with_headroom(self.size)) {
+            return Ok(self.try_clone()?.cells);
+        }
+        Ok(self.cells)
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.size
+    }
+
+    pub(crate) fn cells(&self) -> &[T] {
+        &self.cells
+    }
+
+    /// The values of `i` with the taxa before it.
+    #[inline]
+    pub(crate) fn row(&self, i: usize) -> &[T] {
+        &self.cells[row_start(i)..][..i]
+    }
+
+    pub(crate) fn rows_mut(&mut self) -> impl Iterator<Item = &mut [T]> {
+        let mut rest = self.cells.as_mut_slice();
+        (0..self.size).map_while(move |i| rest.split_off_mut(..i))
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, i: usize, j: usize) -> f64 {
+        if i == j { 0.0 } else { self.cells[pair_index(i, j)].into() }
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, i: usize, j: usize, value: f64) {
+        debug_assert_ne!(i, j);
+        self.cells[pair_index(i, j)] = T::narrow(value);
+    }
+
+    /// The first `(i, j)`, with `j < i`, whose value passes `test`.
+    pub(crate) fn find(&self, test: impl Fn(f64) -> bool) -> Option<(usize, usize)> {
+        // Without an early exit the loop over a row vectorises.
+        let holds_one = |row: &[T]| row.iter().fold(false, |any, &value| any | test(value.into()));
+        let i = (1..self.size).find(|&i| holds_one(self.row(i)))?;
+        Some((i, self.row(i).iter().position(|&value| test(value.into()))?))
+    }
+
+    /// Moves taxon `order[k]` to position `k`, in place.
+    pub(crate) fn permute(&mut self, order: &[usize]) {
+        let mut taxon_at: Vec<usize> = (0..self.size).collect();
+        let mut position_of = taxon_at.clone();
+        for (to, &taxon) in order.iter().enumerate() {
+            let from = position_of[taxon];
+            if from == to {
+                continue;
+            }
+            for other in (0..self.size).filter(|&other| other != from && other != to) {
+                self.cells.swap(pair_index(from, other), pair_index(to, other));
+            }
+            taxon_at.swap(from, to);
+            position_of.swap(taxon_at[from], taxon_at[to]);
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Numbers and lists as they are shown to people and written to files.
+
+use std::fmt;
+
+/// The shortest text that reads back as the same number, or the formatter's precision if it has one.
+pub(crate) struct Number(pub(crate) f64);
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Adding zero turns −0 into 0.
+        let value = self.0 + 0.0;
+        match f.precision() {
+            Some(digits) => write!(f, "{value:.digits$}"),
+            None if value == 0.0 || (1e-6..1e16).contains(&value.abs()) => write!(f, "{value}"),
+            None => write!(f, "{value:e}"),
+        }
+    }
+}
+
+/// A size in bytes, in the unit that suits it.
+pub(crate) struct Bytes(pub(crate) u128);
+
+impl fmt::Display for Bytes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut size = self.0 as f64;
+        for unit in ["bytes", "kB", "MB", "GB", "TB", "PB"] {
+            if size < 1000.0 {
+                return write!(f, "{size:.1} {unit}");
+            }
+            size /= 1000.0;
+        }
+        write!(f, "{size:.1} EB")
+    }
+}
+
+/// Names in braces. A long list is cut short, and says so.
+pub(crate) struct Names<'a>(pub(crate) &'a [String]);
+
+impl fmt::Display for Names<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 12;
+        let mut set = f.debug_set();
+        set.entries(self.0.iter().take(SHOWN));
+        if self.0.len() > SHOWN {
+            set.entry(&format_args!("and {} more", self.0.len() - SHOWN));
+        }
+        set.finish()
+    }
+}
+
+/// Several lists of names.
+pub(crate) struct Groups<'a>(pub(crate) &'a [Vec<String>]);
+
+impl fmt::Display for Groups<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 8;
+        for (index, group) in self.0.iter().take(SHOWN).enumerate() {
+            let separator = if index == 0 { "" } else { ", " };
+            write!(f, "{separator}{}", Names(group))?;
+        }
+        if self.0.len() > SHOWN {
+            write!(f, " and {} more groups", self.0.len() - SHOWN)?;
+        }
+        Ok(())
+    }
+}
+
+/// The start of a user's text, in quotes.
+pub(crate) struct Excerpt<'a>(pub(crate) &'a str);
+
+impl fmt::Display for Excerpt<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0.char_indices().nth(60) {
+            Some((end, _)) => write!(f, "{:?}...", &self.0[..end]),
+            None => write!(f, "{:?}", self.0),
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! The tree, and ways to walk and reshape it.
+
+mod builder;
+mod newick;
+mod node;
+mod structure;
+mod support;
+
+pub(crate) use builder::TreeBuilder;
+pub use node::{Edge, Node};
+pub use structure::Tree;
+pub use support::Support;

@@ -1,0 +1,47 @@
+//! The support of an edge.
+
+use std::fmt;
+
+use crate::text::Number;
+
+/// How well the data support an edge, on the scale of whatever computed it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Support {
+    /// One number, such as a bootstrap percentage or a posterior probability.
+    Value(f64),
+    /// Several numbers between slashes, such as IQ-TREE's `83.2/53`.
+    Text(String),
+}
+
+impl Support {
+    /// The number, if it is one.
+    pub fn value(&self) -> Option<f64> {
+        match self {
+            Self::Value(value) => Some(*value),
+            Self::Text(_) => None,
+        }
+    }
+
+    /// The support that `text` spells, if it does not read as a name.
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        let number = |part: &str| part.parse::<f64>().ok().filter(|value| value.is_finite());
+        if let Some(value) = number(text) {
+            return Some(Self::Value(value));
+        }
+        let left_blank = |part: &str| matches!(part, "" | "-" | "*" | "NA");
+        let parts = || text.split('/');
+        let is_support = parts().any(|part| number(part).is_some())
+            && parts().all(|part| number(part).is_some() || left_blank(part));
+        is_support.then(|| Self::Text(text.to_owned()))
+    }
+}
+
+impl fmt::Display for Support {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Value(value) => Number(*value).fmt(f),
+            Self::Text(text) => f.write_str(text),
+        }
+    }
+}
