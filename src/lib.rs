@@ -15,6 +15,10 @@ mod matrix;
 
 pub mod tree;
 
+pub mod compare;
+
+pub mod fit;
+
 pub mod join;
 
 pub mod io;

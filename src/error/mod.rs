@@ -25,6 +25,18 @@ pub enum Error {
         needed: usize,
     },
 
+    /// There are more taxa than the task's stated limit.
+    #[error("{task} takes at most {limit} taxa, and there are {found}")]
+    #[non_exhaustive]
+    TooManyTaxa {
+        /// What was asked for.
+        task: &'static str,
+        /// How many there are.
+        found: usize,
+        /// How many it takes.
+        limit: usize,
+    },
+
     /// The array is not square.
     #[error("the matrix is not square: it has {rows} rows and {columns} columns")]
     #[non_exhaustive]
@@ -128,7 +140,8 @@ pub enum Error {
     /// Two trees or matrices that must have the same taxa do not.
     #[error(
         "the taxa differ: only the first has {}, only the second has {}",
-        Names(only_first), Names(only_second)
+        Names(only_first),
+        Names(only_second)
     )]
     #[non_exhaustive]
     DifferentTaxa {
@@ -136,6 +149,38 @@ pub enum Error {
         only_first: Vec<String>,
         /// The taxa that only the second argument has.
         only_second: Vec<String>,
+    },
+
+    /// An edge has no length, and the task needs them all.
+    #[error("the edge above {} has no length", Names(taxa))]
+    #[non_exhaustive]
+    MissingLength {
+        /// The leaves below the edge.
+        taxa: Vec<String>,
+    },
+
+    /// No edge separates these taxa from all the others.
+    #[error("no edge of the tree separates {} from the other taxa", Names(taxa))]
+    #[non_exhaustive]
+    NotASplit {
+        /// The taxa that were asked for.
+        taxa: Vec<String>,
+    },
+
+    /// The distances that have weight do not determine the length of an edge.
+    #[error("the known distances do not determine the length of the edge above {}", Names(taxa))]
+    #[non_exhaustive]
+    Undetermined {
+        /// The leaves below one such edge.
+        taxa: Vec<String>,
+    },
+
+    /// An iterative solver stopped short of its goal.
+    #[error("{task} did not converge")]
+    #[non_exhaustive]
+    NotConverged {
+        /// What was being solved.
+        task: &'static str,
     },
 
     /// The memory for this many taxa cannot be had.
@@ -217,6 +262,14 @@ impl Error {
         }
         let (name, value) = (name.to_string(), value.to_string());
         Err(Self::InvalidParameter { name, value, expected })
+    }
+
+    /// Fails with [`Error::TooManyTaxa`] if there are.
+    pub(crate) fn limit_taxa(task: &'static str, found: usize, limit: usize) -> Result<()> {
+        if found > limit {
+            return Err(Self::TooManyTaxa { task, found, limit });
+        }
+        Ok(())
     }
 
     /// Fails with [`Error::TooFewTaxa`] if there are.

@@ -58,3 +58,15 @@ impl fmt::Debug for Reader<'_> {
         f.debug_struct("Reader").finish_non_exhaustive()
     }
 }
+
+/// Reads all trees of a text in Newick or NEXUS.
+///
+/// # Errors
+///
+/// [`Error::Read`](crate::Error::Read), [`Error::Io`](crate::Error::Io).
+pub fn read_trees(source: impl Read) -> Result<Vec<crate::Tree>> {
+    let text = Lines::new(Box::new(source))?.rest()?;
+    let is_nexus =
+        text.trim_start().get(..6).is_some_and(|start| start.eq_ignore_ascii_case("#nexus"));
+    if is_nexus { super::nexus::read_trees(&text) } else { super::newick::read_all(&text) }
+}

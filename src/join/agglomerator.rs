@@ -99,7 +99,10 @@ impl Agglomerator {
     /// [`Error::OutOfMemory`]: crate::Error::OutOfMemory
     /// [`Error::Overflow`]: crate::Error::Overflow
     /// [`Error::InvalidAnswer`]: crate::Error::InvalidAnswer
-    pub fn build<'a, T: Scalar>(&self, matrix: impl Into<Cow<'a, DistanceMatrix<T>>>) -> Result<Tree> {
+    pub fn build<'a, T: Scalar>(
+        &self,
+        matrix: impl Into<Cow<'a, DistanceMatrix<T>>>,
+    ) -> Result<Tree> {
         self.build_watched(matrix, unwatched)
     }
 

@@ -154,7 +154,8 @@ fn unusable(pair: &Pair<'_>, role: &'static str, what: &str, value: f64) -> crat
 
 /// Gascuel's formula (11), with the terms that do not depend on the other node taken together.
 fn reduce(pair: &Pair<'_>, [to_x, to_y]: [f64; 2], mu: Mu<'_>, new_row: &mut Vec<f64>) {
-    let reduced = |mu: f64, x: f64, y: f64| (mu * x + (1.0 - mu) * y) - (mu * to_x + (1.0 - mu) * to_y);
+    let reduced =
+        |mu: f64, x: f64, y: f64| (mu * x + (1.0 - mu) * y) - (mu * to_x + (1.0 - mu) * to_y);
     let [from_x, from_y] = pair.rows;
     new_row.resize(from_x.len(), 0.0);
     vectorized(

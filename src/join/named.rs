@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::{Agglomerator, BionjMu, ClusterSizeMu, LeastSquaresLengths, MeanLengths, Midpoint, QCriterion};
+use super::{
+    Agglomerator, BionjMu, ClusterSizeMu, LeastSquaresLengths, MeanLengths, Midpoint, QCriterion,
+};
 use crate::{DistanceMatrix, Result, Scalar, Tree};
 
 impl Agglomerator {

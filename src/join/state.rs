@@ -34,10 +34,14 @@ impl State {
     ///
     /// [`Error::OutOfMemory`], [`Error::Overflow`].
     pub fn new<T: Scalar>(matrix: &DistanceMatrix<T>) -> Result<Self> {
-        Self::from_parts(matrix.labels.clone(), matrix.triangle.try_clone()?, 0)
+        Self::from_parts(matrix.shared_labels().clone(), matrix.triangle().try_clone()?, 0)
     }
 
-    pub(crate) fn from_parts<T: Scalar>(labels: Labels, triangle: Triangle<T>, missing: usize) -> Result<Self> {
+    pub(crate) fn from_parts<T: Scalar>(
+        labels: Labels,
+        triangle: Triangle<T>,
+        missing: usize,
+    ) -> Result<Self> {
         let count = triangle.size();
         let store = Store::new(triangle)?;
         let state = Self {
@@ -118,7 +122,12 @@ impl State {
     }
 
     /// The error for a component whose `answer` about the nodes at `positions` is of no use.
-    pub(crate) fn invalid_answer(&self, role: &'static str, answer: String, positions: &[usize]) -> Error {
+    pub(crate) fn invalid_answer(
+        &self,
+        role: &'static str,
+        answer: String,
+        positions: &[usize],
+    ) -> Error {
         let groups = positions.iter().map(|&position| self.taxa(position)).collect();
         Error::InvalidAnswer { role, answer, groups }
     }

@@ -4,9 +4,9 @@
 //! two slots dead and appends one, so slots stay in order of age. Dead slots are squeezed out in
 //! batches. Components see only *positions*: the ranks of the live slots.
 
+use crate::Result;
 use crate::hardware::simd::{sum, vectorized};
 use crate::matrix::{Cells, Scalar, Triangle, pair_index, row_start, with_cells};
-use crate::Result;
 
 #[derive(Clone, Debug)]
 pub(super) struct Store {
@@ -85,7 +85,13 @@ impl Store {
     ///
     /// If that squeezed the dead slots out, returns the former slots of the other nodes. With
     /// `keep_tight` it does so more often, which pays when whole triangles are being scanned.
-    pub(super) fn replace(&mut self, x: usize, y: usize, row: &[f64], keep_tight: bool) -> Option<Vec<u32>> {
+    pub(super) fn replace(
+        &mut self,
+        x: usize,
+        y: usize,
+        row: &[f64],
+        keep_tight: bool,
+    ) -> Option<Vec<u32>> {
         remove_pair(&mut self.slots, x, y);
         let live = self.slots.len();
         let tolerated = if keep_tight { 3 * live.isqrt() } else { live * 5 / 8 };

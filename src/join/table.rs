@@ -2,8 +2,8 @@
 
 use super::store::Store;
 use super::{Pair, State};
-use crate::matrix::Triangle;
 use crate::Result;
+use crate::matrix::Triangle;
 
 /// A symmetric table of one number for each pair of running nodes, such as a variance.
 ///

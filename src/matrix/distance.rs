@@ -5,7 +5,9 @@ use std::ops::Index;
 
 use ndarray::{Array2, AsArray, Ix2};
 
-use super::{Labels, Scalar, Symmetry, Triangle, is_zero_diagonal, pair_index, row_start};
+use super::{
+    IncompleteMatrix, Labels, Scalar, Symmetry, Triangle, is_zero_diagonal, pair_index, row_start,
+};
 use crate::{Error, Result};
 
 /// The distances between one or more taxa: symmetric, finite, and zero on the diagonal.
@@ -23,10 +25,7 @@ use crate::{Error, Result};
 /// # Ok::<(), neighbor_joining::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
-pub struct DistanceMatrix<T: Scalar = f64> {
-    pub(crate) labels: Labels,
-    pub(crate) triangle: Triangle<T>,
-}
+pub struct DistanceMatrix<T: Scalar = f64>(pub(super) IncompleteMatrix<T>);
 
 impl<T: Scalar> DistanceMatrix<T> {
     /// Copies a square array or view, with the default [`Symmetry`].
@@ -44,7 +43,10 @@ impl<T: Scalar> DistanceMatrix<T> {
     ///
     /// [`Error::NotSquare`], [`Error::NonZeroDiagonal`] (beyond 10⁻¹⁴), [`Error::Asymmetric`], and
     /// those of [`from_fn`](Self::from_fn).
-    pub fn from_array_with<'a>(array: impl AsArray<'a, T, Ix2>, symmetry: Symmetry) -> Result<Self> {
+    pub fn from_array_with<'a>(
+        array: impl AsArray<'a, T, Ix2>,
+        symmetry: Symmetry,
+    ) -> Result<Self> {
         // Both halves of a tile stay in the cache while they are compared.
         const TILE: usize = 64;
         let array = array.into();
@@ -77,7 +79,7 @@ impl<T: Scalar> DistanceMatrix<T> {
                 }
             }
         }
-        Ok(Self { labels, triangle })
+        Ok(Self(IncompleteMatrix { labels, triangle, missing: 0 }))
     }
 
     /// Copies the upper triangle, row by row: (0, 1), (0, 2), …, (1, 2), …, as SciPy's `pdist`
@@ -110,8 +112,10 @@ impl<T: Scalar> DistanceMatrix<T> {
     pub(crate) fn from_parts(labels: Labels, triangle: Triangle<T>) -> Result<Self> {
         Error::require_taxa(triangle.size(), 1)?;
         match triangle.find(|value| !value.is_finite()) {
-            Some((i, j)) => Err(Error::NotFinite { taxa: labels.pair(j, i), value: triangle.at(i, j) }),
-            None => Ok(Self { labels, triangle }),
+            Some((i, j)) => {
+                Err(Error::NotFinite { taxa: labels.pair(j, i), value: triangle.at(i, j) })
+            }
+            None => Ok(Self(IncompleteMatrix { labels, triangle, missing: 0 })),
         }
     }
 
@@ -120,19 +124,18 @@ impl<T: Scalar> DistanceMatrix<T> {
     /// # Errors
     ///
     /// [`Error::LabelCount`], [`Error::DuplicateLabel`].
-    pub fn with_labels<S: Into<String>>(mut self, labels: impl IntoIterator<Item = S>) -> Result<Self> {
-        self.labels = Labels::distinct(labels, self.taxon_count())?;
-        Ok(self)
+    pub fn with_labels<S: Into<String>>(self, labels: impl IntoIterator<Item = S>) -> Result<Self> {
+        self.0.with_labels(labels).map(Self)
     }
 
     /// The number of taxa, at least 1.
     pub fn taxon_count(&self) -> usize {
-        self.triangle.size()
+        self.0.triangle.size()
     }
 
     /// The labels, in the order of the rows.
     pub fn labels(&self) -> &[String] {
-        &self.labels
+        &self.0.labels
     }
 
     /// The distance between taxa `i` and `j`, or `None` if there is no such taxon.
@@ -146,9 +149,7 @@ impl<T: Scalar> DistanceMatrix<T> {
     /// Ties between pairs are broken by the order of the taxa, so after this every method gives the
     /// same tree, bit for bit, whatever order the rows came in.
     pub fn sort_taxa(&mut self) {
-        let order = self.labels.sorted_order();
-        self.triangle.permute(&order);
-        self.labels = self.labels.pick(&order);
+        self.0.sort_taxa();
     }
 
     /// The matrix of the taxa named in `labels`, in that order.
@@ -157,8 +158,8 @@ impl<T: Scalar> DistanceMatrix<T> {
     ///
     /// [`Error::UnknownTaxon`], [`Error::DuplicateLabel`], and those of [`from_fn`](Self::from_fn).
     pub fn select<S: AsRef<str>>(&self, labels: impl IntoIterator<Item = S>) -> Result<Self> {
-        let picked = self.labels.find(labels)?;
-        let labels = self.labels.pick(&picked);
+        let picked = self.0.labels.find(labels)?;
+        let labels = self.0.labels.pick(&picked);
         labels.index()?;
         let triangle = Triangle::from_fn(picked.len(), |i, j| self[(picked[i], picked[j])])?;
         Self::from_parts(labels, triangle)
@@ -175,11 +176,19 @@ impl<T: Scalar> DistanceMatrix<T> {
         (0..size).flat_map(|i| (i + 1..size).map(move |j| self[(i, j)])).collect()
     }
 
+    pub(crate) fn shared_labels(&self) -> &Labels {
+        &self.0.labels
+    }
+
+    pub(crate) fn triangle(&self) -> &Triangle<T> {
+        &self.0.triangle
+    }
+
     /// Takes an owned matrix apart, or copies a borrowed one.
     pub(crate) fn into_parts(matrix: Cow<'_, Self>) -> Result<(Labels, Triangle<T>)> {
         Ok(match matrix {
-            Cow::Borrowed(matrix) => (matrix.labels.clone(), matrix.triangle.try_clone()?),
-            Cow::Owned(matrix) => (matrix.labels, matrix.triangle),
+            Cow::Borrowed(matrix) => (matrix.0.labels.clone(), matrix.0.triangle.try_clone()?),
+            Cow::Owned(matrix) => (matrix.0.labels, matrix.0.triangle),
         })
     }
 }
@@ -191,7 +200,7 @@ impl<T: Scalar> Index<(usize, usize)> for DistanceMatrix<T> {
     fn index(&self, (i, j): (usize, usize)) -> &T {
         let size = self.taxon_count();
         assert!(i.max(j) < size, "the pair ({i}, {j}) is outside a matrix of {size} taxa");
-        if i == j { T::DIAGONAL } else { &self.triangle.cells()[pair_index(i, j)] }
+        if i == j { T::DIAGONAL } else { &self.0.triangle.cells()[pair_index(i, j)] }
     }
 }
 
@@ -206,5 +215,12 @@ impl<T: Scalar> From<DistanceMatrix<T>> for Cow<'_, DistanceMatrix<T>> {
 impl<'a, T: Scalar> From<&'a DistanceMatrix<T>> for Cow<'a, DistanceMatrix<T>> {
     fn from(matrix: &'a DistanceMatrix<T>) -> Self {
         Cow::Borrowed(matrix)
+    }
+}
+
+/// Lets a function that tolerates missing distances take a complete matrix.
+impl<T: Scalar> AsRef<IncompleteMatrix<T>> for DistanceMatrix<T> {
+    fn as_ref(&self) -> &IncompleteMatrix<T> {
+        &self.0
     }
 }

@@ -20,7 +20,7 @@ pub struct IncompleteMatrix<T: Scalar = f64> {
     pub(crate) labels: Labels,
     /// NaN where a distance is missing.
     pub(crate) triangle: Triangle<T>,
-    missing: usize,
+    pub(super) missing: usize,
 }
 
 impl<T: Scalar> IncompleteMatrix<T> {
@@ -31,8 +31,12 @@ impl<T: Scalar> IncompleteMatrix<T> {
     ///
     /// [`Error::TooFewTaxa`] if there are none, [`Error::OutOfMemory`], and [`Error::NotFinite`]
     /// for an infinite distance.
-    pub fn from_fn(taxa: usize, mut distance: impl FnMut(usize, usize) -> Option<T>) -> Result<Self> {
-        let triangle = Triangle::from_fn(taxa, |i, j| distance(j, i).unwrap_or(T::narrow(f64::NAN)))?;
+    pub fn from_fn(
+        taxa: usize,
+        mut distance: impl FnMut(usize, usize) -> Option<T>,
+    ) -> Result<Self> {
+        let triangle =
+            Triangle::from_fn(taxa, |i, j| distance(j, i).unwrap_or(T::narrow(f64::NAN)))?;
         Self::from_parts(Labels::numbered(taxa), triangle)
     }
 
@@ -54,7 +58,10 @@ impl<T: Scalar> IncompleteMatrix<T> {
     /// # Errors
     ///
     /// [`Error::LabelCount`], [`Error::DuplicateLabel`].
-    pub fn with_labels<S: Into<String>>(mut self, labels: impl IntoIterator<Item = S>) -> Result<Self> {
+    pub fn with_labels<S: Into<String>>(
+        mut self,
+        labels: impl IntoIterator<Item = S>,
+    ) -> Result<Self> {
         self.labels = Labels::distinct(labels, self.taxon_count())?;
         Ok(self)
     }
@@ -82,9 +89,13 @@ impl<T: Scalar> IncompleteMatrix<T> {
 
     /// Reorders the taxa, as [`DistanceMatrix::sort_taxa`] does.
     pub fn sort_taxa(&mut self) {
-        let order = self.labels.sorted_order();
-        self.triangle.permute(&order);
-        self.labels = self.labels.pick(&order);
+        self.permute(&self.labels.sorted_order());
+    }
+
+    /// Moves taxon `order[k]` to position `k`.
+    pub(crate) fn permute(&mut self, order: &[usize]) {
+        self.triangle.permute(order);
+        self.labels = self.labels.pick(order);
     }
 
     /// The same matrix, without a copy, if nothing is missing.
@@ -94,20 +105,41 @@ impl<T: Scalar> IncompleteMatrix<T> {
     /// [`Error::Missing`].
     pub fn into_complete(self) -> Result<DistanceMatrix<T>> {
         self.require_complete()?;
-        Ok(DistanceMatrix { labels: self.labels, triangle: self.triangle })
+        Ok(DistanceMatrix(self))
+    }
+
+    /// The least value above zero.
+    pub(crate) fn least_positive(&self) -> Option<f64> {
+        let values = self.triangle.cells().iter().map(|&value| value.into());
+        values.filter(|&value| value > 0.0).reduce(f64::min)
+    }
+
+    /// Fails if one of the values, each a `what`, is negative.
+    pub(crate) fn require_non_negative(&self, what: &str) -> Result<()> {
+        let Some((i, j)) = self.triangle.find(|value| value < 0.0) else { return Ok(()) };
+        let name = format_args!("the {what} of {:?} and {:?}", self.labels[j], self.labels[i]);
+        Error::require(false, name, self.triangle.at(i, j), "0 or more")
     }
 
     pub(crate) fn require_complete(&self) -> Result<()> {
         match (self.missing > 0).then(|| self.triangle.find(f64::is_nan)).flatten() {
-            Some((i, j)) => Err(Error::Missing { first: self.labels.pair(j, i), count: self.missing }),
+            Some((i, j)) => {
+                Err(Error::Missing { first: self.labels.pair(j, i), count: self.missing })
+            }
             None => Ok(()),
         }
     }
 }
 
 impl<T: Scalar> From<DistanceMatrix<T>> for IncompleteMatrix<T> {
-    fn from(DistanceMatrix { labels, triangle }: DistanceMatrix<T>) -> Self {
-        Self { labels, triangle, missing: 0 }
+    fn from(matrix: DistanceMatrix<T>) -> Self {
+        matrix.0
+    }
+}
+
+impl<T: Scalar> AsRef<Self> for IncompleteMatrix<T> {
+    fn as_ref(&self) -> &Self {
+        self
     }
 }
 
@@ -115,6 +147,7 @@ impl<T: Scalar> From<DistanceMatrix<T>> for IncompleteMatrix<T> {
 impl<T: Scalar> PartialEq for IncompleteMatrix<T> {
     fn eq(&self, other: &Self) -> bool {
         let same = |(&a, &b): (&T, &T)| a == b || (a.into().is_nan() && b.into().is_nan());
-        self.labels == other.labels && self.triangle.cells().iter().zip(other.triangle.cells()).all(same)
+        self.labels == other.labels
+            && self.triangle.cells().iter().zip(other.triangle.cells()).all(same)
     }
 }

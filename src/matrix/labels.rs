@@ -48,7 +48,10 @@ impl Labels {
     }
 
     /// The positions of `wanted`.
-    pub(crate) fn find<S: AsRef<str>>(&self, wanted: impl IntoIterator<Item = S>) -> Result<Vec<usize>> {
+    pub(crate) fn find<S: AsRef<str>>(
+        &self,
+        wanted: impl IntoIterator<Item = S>,
+    ) -> Result<Vec<usize>> {
         let positions = self.index()?;
         let position = |label: S| {
             let found = positions.get(label.as_ref()).copied();

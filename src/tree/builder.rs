@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Tree;
+use super::{Support, Tree};
 use crate::matrix::Labels;
 
 /// A forest that becomes a [`Tree`] once every node but the last has been given a parent.
@@ -45,6 +45,21 @@ impl TreeBuilder {
         tree.parents.push(parent);
         tree.lengths.push(None);
         parent
+    }
+
+    /// Gives `node` the name and annotation that `original` has in `source`.
+    pub(super) fn inherit(&mut self, node: usize, source: &Tree, original: usize) {
+        let copy =
+            |map: &BTreeMap<usize, String>| map.get(&original).map(|text| (node, text.clone()));
+        self.0.names.extend(copy(&source.names));
+        self.0.annotations.extend(copy(&source.annotations));
+    }
+
+    /// Sets the support of the edge above `node`. That of a leaf says nothing, and is dropped.
+    pub(crate) fn support(&mut self, node: usize, support: Option<Support>) {
+        if node >= self.0.leaf_count() {
+            self.0.supports.extend(support.map(|support| (node, support)));
+        }
     }
 
     pub(crate) fn labels(&self) -> &Labels {

@@ -3,10 +3,15 @@
 mod builder;
 mod newick;
 mod node;
+mod paths;
+mod pruning;
+mod rooting;
+mod split;
 mod structure;
 mod support;
 
 pub(crate) use builder::TreeBuilder;
 pub use node::{Edge, Node};
+pub use split::Split;
 pub use structure::Tree;
 pub use support::Support;

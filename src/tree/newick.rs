@@ -29,7 +29,11 @@ fn close(node: Node<'_>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     match (node.label(), node.support()) {
         (Some(label), _) => {
             let reads_as_support = !node.is_leaf() && Support::parse(label).is_some();
-            if reads_as_support || label.is_empty() || label.starts_with('#') || label.contains(is_special) {
+            if reads_as_support
+                || label.is_empty()
+                || label.starts_with('#')
+                || label.contains(is_special)
+            {
                 write!(f, "'{}'", label.replace('\'', "''"))?;
             } else {
                 f.write_str(label)?;

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::{Edge, Node, Support};
 use crate::matrix::Labels;
+use crate::{Error, Result};
 
 /// A phylogenetic tree, with optional edge lengths and supports.
 ///
@@ -138,6 +139,34 @@ impl Tree {
             Some(k) => &self.children[self.child_starts[k]..self.child_starts[k + 1]],
             None => &[],
         }
+    }
+
+    /// The length above each node, 0 for the root. Fails if an edge has none.
+    pub(crate) fn required_lengths(&self) -> Result<Vec<f64>> {
+        let length = |edge: Edge<'_>| {
+            edge.length().ok_or_else(|| Error::MissingLength { taxa: edge.child().taxa() })
+        };
+        self.edges().map(length).chain([Ok(0.0)]).collect()
+    }
+
+    /// For each node, the ranks of its leaves among all leaves from left to right.
+    pub(crate) fn leaf_ranges(&self) -> Vec<Range<usize>> {
+        let mut ranges: Vec<Range<usize>> = self.sizes().into_iter().map(|size| 0..size).collect();
+        for node in self.inner().rev() {
+            let mut start = ranges[node].start;
+            for &child in self.children_of(node) {
+                ranges[child] = start..start + ranges[child].len();
+                start = ranges[child].end;
+            }
+        }
+        ranges
+    }
+
+    /// `node` and the nodes above it, up to the root.
+    pub(crate) fn lineage(&self, node: usize) -> impl Iterator<Item = usize> + Clone {
+        std::iter::successors(Some(node), |&node| {
+            (node != self.root_index()).then(|| self.parents[node])
+        })
     }
 
     /// The number of leaves below each node.

@@ -38,7 +38,8 @@ impl Source {
     }
 
     fn bytes(&self) -> io::Result<Box<dyn Read>> {
-        let mut raw: Box<dyn Read> = if self.is_stdin() { Box::new(io::stdin()) } else { Box::new(File::open(&self.0)?) };
+        let mut raw: Box<dyn Read> =
+            if self.is_stdin() { Box::new(io::stdin()) } else { Box::new(File::open(&self.0)?) };
         let mut magic = Vec::new();
         raw.by_ref().take(2).read_to_end(&mut magic)?;
         let gzipped = magic == [0x1f, 0x8b];
@@ -69,6 +70,9 @@ impl ReadArgs {
         let symmetry = if self.symmetrize { Symmetry::Average } else { Symmetry::default() };
         let bytes = source.bytes().map_err(|error| source.fail(error))?;
         let reader = Reader::new(bytes).map_err(|error| source.fail(error))?;
-        Ok(reader.symmetry(symmetry).allow_negative(self.allow_negative).percent_identity(self.percent_identity))
+        Ok(reader
+            .symmetry(symmetry)
+            .allow_negative(self.allow_negative)
+            .percent_identity(self.percent_identity))
     }
 }

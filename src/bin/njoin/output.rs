@@ -41,7 +41,10 @@ impl Output {
         Ok(Self { name, writer: BufWriter::new(Box::new(file)), pending })
     }
 
-    pub fn write<E: Into<Error>>(&mut self, write: impl FnOnce(&mut dyn Write) -> Result<(), E>) -> Result<(), Failure> {
+    pub fn write<E: Into<Error>>(
+        &mut self,
+        write: impl FnOnce(&mut dyn Write) -> Result<(), E>,
+    ) -> Result<(), Failure> {
         write(&mut self.writer).map_err(|error| Failure::at(&self.name, error))
     }
 
@@ -67,7 +70,9 @@ fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
     let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let folder = path.parent().unwrap_or(&path);
     // Made by `create_new`, the file gets the usual permissions and not a temporary file's.
-    let temporary = tempfile::Builder::new().prefix(".njoin-").make_in(folder, |path| File::create_new(path))?;
+    let temporary = tempfile::Builder::new()
+        .prefix(".njoin-")
+        .make_in(folder, |path| File::create_new(path))?;
     let (file, temporary) = temporary.into_parts();
     if let Some(metadata) = existing {
         file.set_permissions(metadata.permissions())?;

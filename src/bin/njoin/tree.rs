@@ -97,7 +97,10 @@ fn run_in<T: Scalar>(args: &Args) -> Result<(), Failure> {
     Ok(())
 }
 
-fn build<T: Scalar>(args: &Args, mut matrix: IncompleteMatrix<T>) -> neighbor_joining::Result<Tree> {
+fn build<T: Scalar>(
+    args: &Args,
+    mut matrix: IncompleteMatrix<T>,
+) -> neighbor_joining::Result<Tree> {
     if args.sort_taxa {
         matrix.sort_taxa();
     }

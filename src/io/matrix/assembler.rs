@@ -61,8 +61,11 @@ impl<T: Scalar> Assembler<T> {
     pub(super) fn push(&mut self, mut row: Row) -> Result<()> {
         let label = &self.labels[row.taxon];
         if row.columns().contains(&row.taxon) {
-            let diagonal = std::mem::replace(&mut row.values[row.taxon - row.first_column], f64::NAN);
-            self.policy.check_diagonal(label, diagonal).map_err(|cause| cause.in_row(row.line, label))?;
+            let diagonal =
+                std::mem::replace(&mut row.values[row.taxon - row.first_column], f64::NAN);
+            self.policy
+                .check_diagonal(label, diagonal)
+                .map_err(|cause| cause.in_row(row.line, label))?;
         }
         self.policy.admit::<T>(&mut row.values).map_err(|cause| cause.in_row(row.line, label))?;
         self.values_seen += row.values.len();
@@ -84,7 +87,8 @@ impl<T: Scalar> Assembler<T> {
             None => Triangle::filled(self.size, f64::NAN)?,
         };
         let (policy, pending) = (&self.policy, &self.pending);
-        let reaching_right: Vec<&Row> = pending.iter().filter(|row| row.columns().end > row.taxon + 1).collect();
+        let reaching_right: Vec<&Row> =
+            pending.iter().filter(|row| row.columns().end > row.taxon + 1).collect();
         let mut stored: Vec<&mut [T]> = triangle.rows_mut().collect();
         let cost = pending.iter().map(|row| row.values.len()).sum();
 
@@ -112,7 +116,11 @@ impl<T: Scalar> Assembler<T> {
 }
 
 /// Stores what `rows` hold right of their diagonal in some rows of the triangle.
-fn store_upper_parts<'a, T: Scalar>(policy: &Policy, rows: &[&'a Row], stored: &mut [&mut [T]]) -> Result<(), Conflict<'a>> {
+fn store_upper_parts<'a, T: Scalar>(
+    policy: &Policy,
+    rows: &[&'a Row],
+    stored: &mut [&mut [T]],
+) -> Result<(), Conflict<'a>> {
     for stored in stored {
         let column = stored.len();
         for &row in rows {
@@ -126,7 +134,11 @@ fn store_upper_parts<'a, T: Scalar>(policy: &Policy, rows: &[&'a Row], stored: &
 }
 
 /// Stores what `row` holds left of its diagonal in its own row of the triangle.
-fn store_lower_part<'a, T: Scalar>(policy: &Policy, row: &'a Row, stored: &mut [T]) -> Result<(), Conflict<'a>> {
+fn store_lower_part<'a, T: Scalar>(
+    policy: &Policy,
+    row: &'a Row,
+    stored: &mut [T],
+) -> Result<(), Conflict<'a>> {
     let stored = stored.get_mut(row.first_column..).unwrap_or_default();
     let pairs = stored.iter().zip(&row.values);
     if pairs.fold(true, |same, (&cell, &value)| same & (cell == T::narrow(value))) {

@@ -25,14 +25,18 @@ impl Policy {
     /// Turns the values of a row into distances, with NaN for the missing.
     pub(super) fn admit<T: Scalar>(&self, values: &mut [f64]) -> Result<(), ReadCause> {
         let overflows = |value: f64| T::narrow(value).into().is_infinite();
-        let unusual = values.iter().fold(false, |any, &value| any | (value < 0.0) | overflows(value));
+        let unusual =
+            values.iter().fold(false, |any, &value| any | (value < 0.0) | overflows(value));
         if !unusual && !self.percent_identity {
             return Ok(());
         }
         for (ordinal, cell) in (1..).zip(values) {
             let value = *cell;
             let refuse = |expected| {
-                Err(ReadCause::unexpected(expected, format_args!("{} as value number {ordinal}", Number(value))))
+                Err(ReadCause::unexpected(
+                    expected,
+                    format_args!("{} as value number {ordinal}", Number(value)),
+                ))
             };
             if value.is_nan() || (value == -1.0 && self.minus_one_is_missing) {
                 *cell = f64::NAN;
@@ -60,8 +64,12 @@ impl Policy {
             true if is_full_identity(value) => Ok(()),
             true => Err(ReadCause::unexpected("an identity of 100 on the diagonal", Number(value))),
             false if is_zero_diagonal(value) => Ok(()),
-            false if is_full_identity(value) => Err(ReadCause::Similarities { evidence: "the diagonal is 100" }),
-            false => Err(ReadCause::Invalid(Error::NonZeroDiagonal { taxon: taxon.to_owned(), value })),
+            false if is_full_identity(value) => {
+                Err(ReadCause::Similarities { evidence: "the diagonal is 100" })
+            }
+            false => {
+                Err(ReadCause::Invalid(Error::NonZeroDiagonal { taxon: taxon.to_owned(), value }))
+            }
         }
     }
 

@@ -29,7 +29,9 @@ pub(super) fn as_bytes<'a>(mut source: Box<dyn Read + 'a>) -> Result<Box<dyn Rea
     };
     let rest = Cursor::new(start.split_off(mark)).chain(source);
     Ok(match unit {
-        Some(unit) => Box::new(Utf16 { source: BufReader::new(rest), unit, ready: Cursor::default() }),
+        Some(unit) => {
+            Box::new(Utf16 { source: BufReader::new(rest), unit, ready: Cursor::default() })
+        }
         None => Box::new(rest),
     })
 }
@@ -38,8 +40,9 @@ pub(super) fn as_bytes<'a>(mut source: Box<dyn Read + 'a>) -> Result<Box<dyn Rea
 pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     // Where Windows-1252 differs from Latin-1: the bytes from 0x80 to 0x9f.
     const HIGH: [char; 32] = [
-        '€', '\u{81}', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\u{8d}', 'Ž', '\u{8f}', '\u{90}', '‘', '’', '“',
-        '”', '•', '–', '—', '˜', '™', 'š', '›', 'œ', '\u{9d}', 'ž', 'Ÿ',
+        '€', '\u{81}', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\u{8d}', 'Ž',
+        '\u{8f}', '\u{90}', '‘', '’', '“', '”', '•', '–', '—', '˜', '™', 'š', '›', 'œ', '\u{9d}',
+        'ž', 'Ÿ',
     ];
     let legacy = |&byte: &u8| *HIGH.get(usize::from(byte ^ 0x80)).unwrap_or(&char::from(byte));
     str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(legacy).collect(), Cow::Borrowed)
@@ -60,10 +63,16 @@ impl<R: Read> Utf16<R> {
             self.source.by_ref().take(2).read_to_end(&mut bytes)?;
         }
         let (units, odd) = bytes.as_chunks();
-        let text: Result<String, _> = char::decode_utf16(units.iter().map(|&unit| (self.unit)(unit))).collect();
+        let text: Result<String, _> =
+            char::decode_utf16(units.iter().map(|&unit| (self.unit)(unit))).collect();
         match text {
             Ok(text) if odd.is_empty() => self.ready = Cursor::new(text.into_bytes()),
-            _ => return Err(io::Error::new(io::ErrorKind::InvalidData, "the text starts as UTF-16, but is not valid UTF-16")),
+            _ => {
+                return Err(io::Error::new(
+                    io::ErrorKind::InvalidData,
+                    "the text starts as UTF-16, but is not valid UTF-16",
+                ));
+            }
         }
         Ok(())
     }

@@ -35,7 +35,14 @@ pub(in crate::io) struct Lines<'a> {
 impl<'a> Lines<'a> {
     pub(in crate::io) fn new(source: Box<dyn Read + 'a>) -> Result<Self> {
         let source = as_bytes(source)?;
-        Ok(Self { source, buffer: Vec::new(), unread: 0..0, exhausted: false, consumed: 0, legacy_line: None })
+        Ok(Self {
+            source,
+            buffer: Vec::new(),
+            unread: 0..0,
+            exhausted: false,
+            consumed: 0,
+            legacy_line: None,
+        })
     }
 
     pub(in crate::io) fn legacy_line(&self) -> Option<usize> {
@@ -51,7 +58,9 @@ impl<'a> Lines<'a> {
         }
         while !self.exhausted && self.unread.end < self.buffer.len() {
             match self.source.read(&mut self.buffer[self.unread.end..]) {
-                Ok(count) => (self.exhausted, self.unread.end) = (count == 0, self.unread.end + count),
+                Ok(count) => {
+                    (self.exhausted, self.unread.end) = (count == 0, self.unread.end + count)
+                }
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) => return Err(error.into()),
             }
@@ -65,12 +74,13 @@ impl<'a> Lines<'a> {
         std::iter::from_fn(move || {
             let rest = bytes.get(start..).filter(|rest| !rest.is_empty())?;
             let length = memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
-            start += length + match rest[length..] {
-                [b'\r', b'\n', ..] => 2,
-                [] | [b'\r'] if !self.exhausted => return None,
-                [] => 0,
-                _ => 1,
-            };
+            start += length
+                + match rest[length..] {
+                    [b'\r', b'\n', ..] => 2,
+                    [] | [b'\r'] if !self.exhausted => return None,
+                    [] => 0,
+                    _ => 1,
+                };
             Some((&rest[..length], start))
         })
     }
@@ -97,8 +107,24 @@ impl<'a> Lines<'a> {
         }
     }
 
+    /// Consumes the rest as one text, with LF line ends. The lines consumed before are left blank.
+    pub(in crate::io) fn rest(&mut self) -> Result<String> {
+        let mut text = "\n".repeat(self.consumed);
+        loop {
+            let batch = self.batch(str::to_owned)?;
+            if batch.is_empty() {
+                text.pop();
+                return Ok(text);
+            }
+            text.extend(batch.iter().flat_map(|line| [line.item.as_str(), "\n"]));
+        }
+    }
+
     /// Consumes a batch of lines and gives `parse` of each; nothing only at the end.
-    pub(in crate::io) fn batch<P: Send>(&mut self, parse: impl Fn(&str) -> P + Sync) -> Result<Vec<Numbered<P>>> {
+    pub(in crate::io) fn batch<P: Send>(
+        &mut self,
+        parse: impl Fn(&str) -> P + Sync,
+    ) -> Result<Vec<Numbered<P>>> {
         while !self.exhausted && self.buffered().next().is_none() {
             self.fill()?;
         }
@@ -125,7 +151,10 @@ pub(in crate::io) struct Parsed<'a, P> {
 type Parse<P> = dyn Fn(&str) -> Option<P> + Sync;
 
 impl<'a, P: Send> Parsed<'a, P> {
-    pub(in crate::io) fn new(lines: Lines<'a>, parse: impl Fn(&str) -> Option<P> + Sync + 'static) -> Self {
+    pub(in crate::io) fn new(
+        lines: Lines<'a>,
+        parse: impl Fn(&str) -> Option<P> + Sync + 'static,
+    ) -> Self {
         Self { lines, parse: Box::new(parse), queue: VecDeque::new() }
     }
 
@@ -136,7 +165,9 @@ impl<'a, P: Send> Parsed<'a, P> {
             if batch.is_empty() {
                 break;
             }
-            let kept = batch.into_iter().filter_map(|Numbered { line, item }| Some(Numbered { line, item: item? }));
+            let kept = batch
+                .into_iter()
+                .filter_map(|Numbered { line, item }| Some(Numbered { line, item: item? }));
             self.queue.extend(kept);
         }
         Ok(self.queue.get(ahead))

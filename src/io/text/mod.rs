@@ -3,9 +3,11 @@
 mod encoding;
 mod lines;
 mod number;
+mod scanner;
 
 pub(super) use lines::{Lines, Numbered, Parsed};
 pub(super) use number::{leading_decimal, parse_value};
+pub(super) use scanner::{Scanner, Word};
 
 /// What an error says it found when nothing is left.
 pub(super) const END: &str = "the end of the input";

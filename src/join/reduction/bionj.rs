@@ -83,7 +83,8 @@ impl Reduction for BionjMu {
         if let Some(table) = &mut self.variances {
             let [of_x, of_y] = table.rows(pair);
             // Where one is missing, `max` gives the other.
-            let merged = |(&x, &y): (&f64, &f64)| if (x + y).is_nan() { x.max(y) } else { mix(x, y) };
+            let merged =
+                |(&x, &y): (&f64, &f64)| if (x + y).is_nan() { x.max(y) } else { mix(x, y) };
             table.join(pair, &of_x.iter().zip(&of_y).map(merged).collect::<Vec<_>>());
         }
     }

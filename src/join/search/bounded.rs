@@ -47,7 +47,8 @@ impl Bounds {
         }
 
         let mut best = Candidate::NONE;
-        let new_rows = &landscape.slots[landscape.slots.partition_point(|&slot| (slot as usize) < known)..];
+        let new_rows =
+            &landscape.slots[landscape.slots.partition_point(|&slot| (slot as usize) < known)..];
         self.open.clear();
         self.open.extend(new_rows.iter().map(|&row| (f64::NEG_INFINITY, row)));
         let mut cells_read = self.read_open_rows(landscape, &mut best);
@@ -66,14 +67,18 @@ impl Bounds {
         self.keys.resize(used, f64::INFINITY);
         self.lists.resize(used, Shortlist::BLANK);
         let factor = landscape.scale.recip();
-        let (rise, magnitude) =
-            dispatch!(landscape.level, simd => kernels::rescale(simd, landscape.offsets, factor, &mut self.potentials));
+        let (rise, magnitude) = dispatch!(landscape.level, simd => kernels::rescale(simd, landscape.offsets, factor, &mut self.potentials));
         self.drift.step(landscape.level, rise, magnitude, &self.potentials);
         known
     }
 
     /// Settles the first `known` rows from their lists where their keys could win.
-    fn settle_promising_rows<T: Scalar>(&mut self, landscape: &Landscape<'_, T>, known: usize, best: &mut Candidate) {
+    fn settle_promising_rows<T: Scalar>(
+        &mut self,
+        landscape: &Landscape<'_, T>,
+        known: usize,
+        best: &mut Candidate,
+    ) {
         let Self { potentials, keys, lists, drift, open, .. } = self;
         let total = drift.total();
         let mut new_keys = Vec::with_capacity(64);
@@ -100,7 +105,11 @@ impl Bounds {
     }
 
     /// Reads the open rows that can still win, and empties the list. Returns the cells read.
-    fn read_open_rows<T: Scalar>(&mut self, landscape: &Landscape<'_, T>, best: &mut Candidate) -> usize {
+    fn read_open_rows<T: Scalar>(
+        &mut self,
+        landscape: &Landscape<'_, T>,
+        best: &mut Candidate,
+    ) -> usize {
         let Self { potentials, keys, lists, drift, open, .. } = self;
         // The most promising go first, and may spare the others.
         open.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
@@ -110,7 +119,9 @@ impl Bounds {
         loop {
             let reach = limit(*best, landscape.scale, drift);
             rest = &rest[..rest.partition_point(|&(bound, _)| bound < reach)];
-            let Some(wave) = rest.split_off(..wave_length.min(rest.len())).filter(|wave| !wave.is_empty()) else {
+            let Some(wave) =
+                rest.split_off(..wave_length.min(rest.len())).filter(|wave| !wave.is_empty())
+            else {
                 break;
             };
             wave_length = (2 * wave_length).min(1024);
@@ -122,7 +133,8 @@ impl Bounds {
             });
             for (&(_, slot), list) in wave.iter().zip(fresh) {
                 let row = slot as usize;
-                keys[row] = settle(landscape, row, &list, potentials, best).min(list.floor) + drift.total();
+                keys[row] =
+                    settle(landscape, row, &list, potentials, best).min(list.floor) + drift.total();
                 lists[row] = list;
                 if list.floor - potentials[row] < limit(*best, landscape.scale, drift) {
                     // More partners tie than a list can hold.

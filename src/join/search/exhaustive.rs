@@ -75,7 +75,8 @@ impl<T: Scalar> Landscape<'_, T> {
         }
         let tasks = self.slots.rchunks(ROWS_PER_TASK);
         let mut best = Candidate::NONE;
-        for candidate in threads::map(tasks, cost, |rows| self.best_in_rows(rows, Candidate::NONE)) {
+        for candidate in threads::map(tasks, cost, |rows| self.best_in_rows(rows, Candidate::NONE))
+        {
             best.consider(candidate);
         }
         best

@@ -60,10 +60,18 @@ fn least_lane<S: Simd>([a, b, c, d]: [f64x8<S>; 4]) -> f64 {
 
 /// The least `scale * row[j] - (own + offsets[j])`.
 #[inline(always)]
-pub(super) fn least_score<S: Simd, T: Scalar>(simd: S, row: &[T], offsets: &[f64], scale: f64, own: f64) -> f64 {
+pub(super) fn least_score<S: Simd, T: Scalar>(
+    simd: S,
+    row: &[T],
+    offsets: &[f64],
+    scale: f64,
+    own: f64,
+) -> f64 {
     if row.len() < WIDTH {
-        let scores = row.iter().zip(offsets).map(|(&cell, offset)| scale * cell.into() - (own + offset));
-        return scores.fold(f64::INFINITY, |least, score| if score < least { score } else { least });
+        let scores =
+            row.iter().zip(offsets).map(|(&cell, offset)| scale * cell.into() - (own + offset));
+        return scores
+            .fold(f64::INFINITY, |least, score| if score < least { score } else { least });
     }
     least_lane(fold_minima(
         simd,
@@ -76,7 +84,11 @@ pub(super) fn least_score<S: Simd, T: Scalar>(simd: S, row: &[T], offsets: &[f64
 
 /// The least `row[j] - potentials[j]` of each lane; +∞ throughout for a very short row.
 #[inline(always)]
-pub(super) fn lane_minima<S: Simd, T: Scalar>(simd: S, row: &[T], potentials: &[f64]) -> [f64; LANES] {
+pub(super) fn lane_minima<S: Simd, T: Scalar>(
+    simd: S,
+    row: &[T],
+    potentials: &[f64],
+) -> [f64; LANES] {
     let minima = fold_minima(
         simd,
         row,
@@ -130,7 +142,12 @@ pub(super) fn for_each_below<S: Simd, T: Scalar>(
 /// Sets `potentials` to `offsets * factor`. Returns the largest rise of one and the largest
 /// magnitude, both among the finite ones.
 #[inline(always)]
-pub(super) fn rescale<S: Simd>(simd: S, offsets: &[f64], factor: f64, potentials: &mut [f64]) -> (f64, f64) {
+pub(super) fn rescale<S: Simd>(
+    simd: S,
+    offsets: &[f64],
+    factor: f64,
+    potentials: &mut [f64],
+) -> (f64, f64) {
     let (offset_blocks, offset_rest) = offsets.as_chunks::<WIDTH>();
     let (blocks, rest) = potentials.as_chunks_mut::<WIDTH>();
     let mut falls = f64x8::splat(simd, f64::INFINITY);

@@ -60,7 +60,11 @@ impl Searcher {
     ///
     /// [`Error::InvalidAnswer`] if a score is NaN or −∞; [`Error::Unlinked`] if all pairs are
     /// ruled out.
-    pub fn scan(&mut self, state: &State, mut score: impl FnMut(usize, usize) -> f64) -> Result<[usize; 2]> {
+    pub fn scan(
+        &mut self,
+        state: &State,
+        mut score: impl FnMut(usize, usize) -> f64,
+    ) -> Result<[usize; 2]> {
         let mut best = (f64::INFINITY, None);
         let holes = state.missing_count() > 0;
         for (y, x) in pairs(state.node_count()) {
@@ -93,16 +97,29 @@ impl Searcher {
     pub fn minimize(&mut self, state: &State, scale: f64, offsets: &[f64]) -> Result<[usize; 2]> {
         let count = state.node_count();
         Error::require_taxa(count, 2)?;
-        Error::require(scale.is_normal() && scale > 0.0, "the scale of a search", scale, "positive")?;
-        Error::require(offsets.len() == count, "the number of offsets", offsets.len(), "that of the nodes")?;
+        Error::require(
+            scale.is_normal() && scale > 0.0,
+            "the scale of a search",
+            scale,
+            "positive",
+        )?;
+        Error::require(
+            offsets.len() == count,
+            "the number of offsets",
+            offsets.len(),
+            "that of the nodes",
+        )?;
         if let Some(x) = kernels::first_beyond(offsets, f64::MAX / 4.0 * scale.min(1.0)) {
             return Err(match offsets[x] {
-                offset if offset.is_nan() => state.invalid_answer("selection criterion", "the offset NaN".into(), &[x]),
+                offset if offset.is_nan() => {
+                    state.invalid_answer("selection criterion", "the offset NaN".into(), &[x])
+                }
                 offset => state.overflow(&[x], offset),
             });
         }
         if state.missing_count() > 0 {
-            return self.scan(state, |x, y| scale * state.distance(x, y) - (offsets[x] + offsets[y]));
+            return self
+                .scan(state, |x, y| scale * state.distance(x, y) - (offsets[x] + offsets[y]));
         }
 
         let store = &state.store;

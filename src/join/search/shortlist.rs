@@ -22,13 +22,23 @@ pub(super) struct Shortlist {
 
 impl Shortlist {
     /// Knows nothing about its row.
-    pub(super) const BLANK: Self =
-        Self { floor: f64::NEG_INFINITY, time: 0, len: 0, columns: [0; CAPACITY], distances: [0.0; CAPACITY] };
+    pub(super) const BLANK: Self = Self {
+        floor: f64::NEG_INFINITY,
+        time: 0,
+        len: 0,
+        columns: [0; CAPACITY],
+        distances: [0.0; CAPACITY],
+    };
 
     /// Scans `row` twice: for a cut-off that few cells undercut, and for those cells. Unlike a
     /// running selection, this is as fast on a sorted row as on any other.
     #[inline(always)]
-    pub(super) fn of_row<S: Simd, T: Scalar>(simd: S, row: &[T], potentials: &[f64], time: u32) -> Self {
+    pub(super) fn of_row<S: Simd, T: Scalar>(
+        simd: S,
+        row: &[T],
+        potentials: &[f64],
+        time: u32,
+    ) -> Self {
         let floor = nth_least(lane_minima(simd, row, potentials), CUT_OFF_RANK);
         let mut list = Self { floor, time, ..Self::BLANK };
         for_each_below(
@@ -78,7 +88,8 @@ impl Shortlist {
         self.len = 0;
         for (column, distance) in old.partners() {
             if let Some(column) = new_slot[column] {
-                (self.columns[self.len as usize], self.distances[self.len as usize]) = (column, distance);
+                (self.columns[self.len as usize], self.distances[self.len as usize]) =
+                    (column, distance);
                 self.len += 1;
             }
         }
@@ -95,5 +106,8 @@ fn nth_least<const N: usize>(values: [f64; N], rank: usize) -> f64 {
         }
     }
     let eligible = values.iter().zip(undercut).filter(|&(_, count)| count <= rank as u64);
-    eligible.fold(f64::NEG_INFINITY, |greatest, (&value, _)| if value > greatest { value } else { greatest })
+    eligible.fold(
+        f64::NEG_INFINITY,
+        |greatest, (&value, _)| if value > greatest { value } else { greatest },
+    )
 }

@@ -66,7 +66,12 @@ impl Line {
         }
         let kept = word_end(text, words_end.max(NAME_ROOM));
         let whole = kept == text.len();
-        (!text.is_empty()).then(|| Self { text: text[..kept].to_owned(), whole, words_end, numbers })
+        (!text.is_empty()).then(|| Self {
+            text: text[..kept].to_owned(),
+            whole,
+            words_end,
+            numbers,
+        })
     }
 
     /// Whether it could continue the row above.
@@ -99,7 +104,11 @@ impl Line {
         let touching = if rest == end { None } else { Some(parse_value(&text[end..rest])?) };
         let skipped = text.get(self.words_end..rest)?.split_ascii_whitespace().count();
         let name = text[..end].trim_ascii();
-        (!name.is_empty() && !name.contains('\t')).then(|| Cut { name: name.to_owned(), touching, skipped })
+        (!name.is_empty() && !name.contains('\t')).then(|| Cut {
+            name: name.to_owned(),
+            touching,
+            skipped,
+        })
     }
 }
 

@@ -5,8 +5,8 @@
 
 mod line;
 
-use self::line::{Cut, Naming};
 pub(in crate::io) use self::line::Line;
+use self::line::{Cut, Naming};
 use super::assembler::{Assembler, Row};
 use super::policy::{Policy, is_full_identity};
 use super::shape::Shape;
@@ -21,7 +21,10 @@ const NAMINGS: [Naming; 3] = [Naming::Words, Naming::Gap, Naming::Ten];
 const PROBED_ROWS: usize = 3;
 
 /// Reads the next data set, if there is one.
-pub(in crate::io) fn read<T: Scalar>(lines: &mut Parsed<'_, Line>, policy: Policy) -> Result<Option<IncompleteMatrix<T>>> {
+pub(in crate::io) fn read<T: Scalar>(
+    lines: &mut Parsed<'_, Line>,
+    policy: Policy,
+) -> Result<Option<IncompleteMatrix<T>>> {
     let header = loop {
         match lines.pop()? {
             Some(comment) if comment.item.text.starts_with('#') => {}
@@ -44,7 +47,11 @@ pub(in crate::io) fn count(text: &str) -> Option<usize> {
     all_digits.then(|| digits.parse().unwrap_or(usize::MAX))
 }
 
-fn read_rows<T: Scalar>(lines: &mut Parsed<'_, Line>, size: usize, policy: Policy) -> Result<IncompleteMatrix<T>> {
+fn read_rows<T: Scalar>(
+    lines: &mut Parsed<'_, Line>,
+    size: usize,
+    policy: Policy,
+) -> Result<IncompleteMatrix<T>> {
     let mut best = (Shape::Square, (0, false));
     for shape in Shape::ALL {
         let fit = probe(lines, shape, size)?;
@@ -80,12 +87,15 @@ fn probe(lines: &mut Parsed<'_, Line>, shape: Shape, size: usize) -> Result<(usi
     let (mut namings, mut ahead, mut plausible) = (NAMINGS.to_vec(), 0, true);
     for taxon in 0..size.min(PROBED_ROWS) {
         let columns = shape.columns(taxon, size);
-        let Some(Reading { cut, lines: length, .. }) = choose(lines, ahead, columns.len(), &mut namings)? else {
+        let Some(Reading { cut, lines: length, .. }) =
+            choose(lines, ahead, columns.len(), &mut namings)?
+        else {
             return Ok((taxon, plausible && taxon > 0));
         };
         if let Some(first) = lines.peek(ahead)?.filter(|_| columns.contains(&taxon)) {
             let mut values = cut.touching.iter().chain(&first.item.numbers[cut.skipped..]);
-            let is_diagonal = |&value: &f64| value.is_nan() || is_zero_diagonal(value) || is_full_identity(value);
+            let is_diagonal =
+                |&value: &f64| value.is_nan() || is_zero_diagonal(value) || is_full_identity(value);
             plausible &= values.nth(taxon - columns.start).is_none_or(is_diagonal);
         }
         ahead += length;
@@ -101,7 +111,12 @@ struct Reading {
 }
 
 /// The row that starts `ahead` lines on, continued until it has `wanted` values or cannot go on.
-fn gather(lines: &mut Parsed<'_, Line>, ahead: usize, wanted: usize, naming: Naming) -> Result<Option<Reading>> {
+fn gather(
+    lines: &mut Parsed<'_, Line>,
+    ahead: usize,
+    wanted: usize,
+    naming: Naming,
+) -> Result<Option<Reading>> {
     let Some(first) = lines.peek(ahead)? else { return Ok(None) };
     let Some(cut) = first.item.cut(naming) else { return Ok(None) };
     let values = first.item.numbers.len() - cut.skipped + usize::from(cut.touching.is_some());
@@ -117,36 +132,62 @@ fn gather(lines: &mut Parsed<'_, Line>, ahead: usize, wanted: usize, naming: Nam
 }
 
 /// The reading of a row that has exactly `wanted` values. Drops the `namings` that do not give it.
-fn choose(lines: &mut Parsed<'_, Line>, ahead: usize, wanted: usize, namings: &mut Vec<Naming>) -> Result<Option<Reading>> {
+fn choose(
+    lines: &mut Parsed<'_, Line>,
+    ahead: usize,
+    wanted: usize,
+    namings: &mut Vec<Naming>,
+) -> Result<Option<Reading>> {
     let mut fitting = Vec::new();
     for &naming in namings.iter() {
-        if let Some(reading) = gather(lines, ahead, wanted, naming)?.filter(|reading| reading.values == wanted) {
+        if let Some(reading) =
+            gather(lines, ahead, wanted, naming)?.filter(|reading| reading.values == wanted)
+        {
             // "Taxon 1" can pass for a name and a value, but then leaves a wrapped value behind.
-            let leaves_numbers = lines.peek(ahead + reading.lines)?.is_some_and(|next| next.item.is_all_numbers());
+            let leaves_numbers =
+                lines.peek(ahead + reading.lines)?.is_some_and(|next| next.item.is_all_numbers());
             fitting.push((leaves_numbers, naming, reading));
         }
     }
-    let Some(best) = (0..fitting.len()).min_by_key(|&index| fitting[index].0) else { return Ok(None) };
+    let Some(best) = (0..fitting.len()).min_by_key(|&index| fitting[index].0) else {
+        return Ok(None);
+    };
     let name = &fitting[best].2.cut.name;
-    *namings = fitting.iter().filter(|(.., other)| other.cut.name == *name).map(|&(_, naming, _)| naming).collect();
+    *namings = fitting
+        .iter()
+        .filter(|(.., other)| other.cut.name == *name)
+        .map(|&(_, naming, _)| naming)
+        .collect();
     Ok(Some(fitting.swap_remove(best).2))
 }
 
 /// The error for the next row, which does not have `wanted` values.
-fn explain(lines: &mut Parsed<'_, Line>, taxon: usize, size: usize, wanted: usize, naming: Naming) -> Result<Error> {
+fn explain(
+    lines: &mut Parsed<'_, Line>,
+    taxon: usize,
+    size: usize,
+    wanted: usize,
+    naming: Naming,
+) -> Result<Error> {
     let reading = gather(lines, 0, wanted, naming)?;
     let Some(row) = lines.peek(0)? else {
         let expected = format!("row {} of the {size} that were declared", taxon + 1);
         return Ok(ReadCause::unexpected(expected, END).at(lines.last_line()));
     };
     let (line, first_word) = (row.line, row.item.first_word().to_owned());
-    let looks_numeric = |word: &&str| reading.is_none() || word.contains(|c: char| c.is_ascii_digit()) || row.item.text.split_ascii_whitespace().count() == wanted + 1;
+    let looks_numeric = |word: &&str| {
+        reading.is_none()
+            || word.contains(|c: char| c.is_ascii_digit())
+            || row.item.text.split_ascii_whitespace().count() == wanted + 1
+    };
     if let Some(word) = row.item.stray_word().filter(looks_numeric) {
         return Ok(ReadCause::unexpected("a distance", Excerpt(word)).in_row(line, &first_word));
     }
     let expected = format!("{wanted} values in row {} of {size}", taxon + 1);
     Ok(match reading {
-        Some(reading) => ReadCause::unexpected(expected, reading.values).in_row(line, &reading.cut.name),
+        Some(reading) => {
+            ReadCause::unexpected(expected, reading.values).in_row(line, &reading.cut.name)
+        }
         None => ReadCause::unexpected(expected, Excerpt(&row.item.text)).in_row(line, &first_word),
     })
 }

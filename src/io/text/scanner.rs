@@ -1,0 +1,126 @@
+//! The words, quotes and comments of Newick and NEXUS.
+
+use std::borrow::Cow;
+
+use super::END;
+use crate::error::{ReadCause, ReadError};
+use crate::text::Excerpt;
+use crate::{Error, Result};
+
+/// A place in a text that is held whole.
+#[derive(Clone)]
+pub(in crate::io) struct Scanner<'a> {
+    text: &'a str,
+    at: usize,
+    /// A place no later than `at`, and its line. It spares counting from the start each time.
+    counted: (usize, usize),
+}
+
+pub(in crate::io) struct Word<'a> {
+    pub(in crate::io) text: Cow<'a, str>,
+    pub(in crate::io) quoted: bool,
+}
+
+impl Word<'_> {
+    /// Whether it is this keyword, in any letter case.
+    pub(in crate::io) fn is(&self, keyword: &str) -> bool {
+        self.text.eq_ignore_ascii_case(keyword)
+    }
+}
+
+impl<'a> Scanner<'a> {
+    pub(in crate::io) fn new(text: &'a str) -> Self {
+        Self { text, at: 0, counted: (0, 1) }
+    }
+
+    pub(in crate::io) fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    pub(in crate::io) fn line(&mut self) -> usize {
+        let passed = &self.text.as_bytes()[self.counted.0..self.at];
+        self.counted = (self.at, self.counted.1 + memchr::memchr_iter(b'\n', passed).count());
+        self.counted.1
+    }
+
+    /// The error for `cause`, here.
+    pub(in crate::io) fn error(&self, cause: ReadCause) -> Error {
+        let column = self.text[..self.at].chars().rev().take_while(|&c| c != '\n').count() + 1;
+        ReadError { line: self.clone().line(), column: Some(column), taxon: None, cause }.into()
+    }
+
+    /// The error for what stands here in place of `expected`.
+    pub(in crate::io) fn unexpected(&self, expected: impl ToString) -> Error {
+        self.error(match self.rest().lines().next() {
+            Some(found) => ReadCause::unexpected(expected, Excerpt(found)),
+            None => ReadCause::unexpected(expected, END),
+        })
+    }
+
+    /// Moves past white space and comments, and gives each comment to `visit`.
+    pub(in crate::io) fn skip_with(&mut self, mut visit: impl FnMut(&'a str)) -> Result<()> {
+        loop {
+            let rest = self.rest().trim_start_matches(is_blank);
+            self.at = self.text.len() - rest.len();
+            if !rest.starts_with('[') {
+                return Ok(());
+            }
+            let mut depth = 0;
+            let closes = |&bracket: &usize| {
+                depth += if rest.as_bytes()[bracket] == b'[' { 1 } else { -1_i64 };
+                depth == 0
+            };
+            let Some(end) = memchr::memchr2_iter(b'[', b']', rest.as_bytes()).find(closes) else {
+                return Err(self.unexpected("a comment that ends with ]"));
+            };
+            visit(&rest[1..end]);
+            self.at += end + 1;
+        }
+    }
+
+    pub(in crate::io) fn skip(&mut self) -> Result<()> {
+        self.skip_with(|_| {})
+    }
+
+    /// Moves past `symbol`, if it stands here.
+    pub(in crate::io) fn eat(&mut self, symbol: char) -> bool {
+        let here = self.rest().starts_with(symbol);
+        self.at += usize::from(here) * symbol.len_utf8();
+        here
+    }
+
+    /// Moves to the end of the line.
+    pub(in crate::io) fn skip_line(&mut self) {
+        self.at += self.rest().find('\n').unwrap_or(self.rest().len());
+    }
+
+    /// The word that stands here: in single quotes, or up to a blank, a comment or one of `ends`.
+    /// An apostrophe within a bare word is part of it.
+    pub(in crate::io) fn word(&mut self, ends: &[char]) -> Result<Option<Word<'a>>> {
+        let rest = self.rest();
+        let Some(inside) = rest.strip_prefix('\'') else {
+            let length =
+                rest.find(|c| is_blank(c) || c == '[' || ends.contains(&c)).unwrap_or(rest.len());
+            self.at += length;
+            return Ok((length > 0).then(|| Word { text: rest[..length].into(), quoted: false }));
+        };
+        let mut quotes = inside.match_indices('\'').map(|(place, _)| place);
+        while let Some(end) = quotes.next() {
+            if inside[end + 1..].starts_with('\'') {
+                quotes.next();
+            } else {
+                self.at += end + 2;
+                return Ok(Some(Word {
+                    text: inside[..end].replace("''", "'").into(),
+                    quoted: true,
+                }));
+            }
+        }
+        Err(self.unexpected("a quoted name that ends with '"))
+    }
+}
+
+/// A byte-order mark turns up in the middle of files that were concatenated.
+fn is_blank(c: char) -> bool {
+    c.is_ascii_whitespace() || c == '\u{feff}'
+}

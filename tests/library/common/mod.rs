@@ -1,0 +1,70 @@
+//! Random inputs and naive oracles, which share no code with the library.
+
+mod oracle;
+mod random;
+
+pub use oracle::*;
+pub use random::*;
+
+use neighbor_joining::{DistanceMatrix, Tree};
+use proptest::test_runner::{Config, RngSeed};
+
+/// The same `cases` on every run.
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(20), failure_persistence: None, ..Config::default() }
+}
+
+pub fn tree(newick: &str) -> Tree {
+    newick.parse().unwrap()
+}
+
+/// The message of the error in `result`.
+#[track_caller]
+pub fn message<T: std::fmt::Debug>(result: neighbor_joining::Result<T>) -> String {
+    result.unwrap_err().to_string()
+}
+
+#[track_caller]
+pub fn assert_close(actual: f64, expected: f64, tolerance: f64) {
+    assert!(
+        (actual - expected).abs() <= tolerance,
+        "{actual} is not within {tolerance} of {expected}"
+    );
+}
+
+/// The same splits, with lengths within `tolerance`.
+#[track_caller]
+pub fn assert_same_tree(actual: &Tree, expected: &Tree, tolerance: f64) {
+    let (ours, theirs) = (split_lengths(actual), split_lengths(expected));
+    assert!(ours.keys().eq(theirs.keys()), "different splits:\n{actual}\n{expected}");
+    ours.values().zip(theirs.values()).for_each(|(&a, &b)| assert_close(a, b, tolerance));
+}
+
+pub fn in_f32(matrix: &DistanceMatrix) -> DistanceMatrix<f32> {
+    let narrow =
+        DistanceMatrix::from_fn(matrix.taxon_count(), |i, j| matrix[(i, j)] as f32).unwrap();
+    narrow.with_labels(matrix.labels()).unwrap()
+}
+
+/// All `(i, j)` with `i < j < n`.
+pub fn pairs(n: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+    (0..n).flat_map(move |i| (i + 1..n).map(move |j| (i, j)))
+}
+
+/// All ascending sets of four below `n`.
+pub fn quartets(n: usize) -> impl Iterator<Item = [usize; 4]> {
+    pairs(n).flat_map(move |(i, j)| {
+        pairs(n).filter(move |&(k, _)| k > j).map(move |(k, l)| [i, j, k, l])
+    })
+}
+
+/// Runs `work` on a pool of so many threads.
+pub fn on_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}
+
+/// The text of a file in `tests/data`.
+pub fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name))
+        .unwrap()
+}
