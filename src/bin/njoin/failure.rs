@@ -9,6 +9,7 @@ use neighbor_joining::io::ReadCause;
 
 pub enum Failure {
     Input(String),
+    Usage(String),
     /// Whoever was reading our output has what they wanted.
     ClosedPipe,
 }
@@ -25,9 +26,15 @@ impl Failure {
         }
     }
 
+    /// Fails as bad usage unless `valid`.
+    pub fn unless(valid: bool, message: &str) -> Result<(), Self> {
+        if valid { Ok(()) } else { Err(Self::Usage(message.to_owned())) }
+    }
+
     pub fn report(self) -> ExitCode {
         let (message, status) = match self {
             Self::Input(message) => (message, 1),
+            Self::Usage(message) => (message, 2),
             Self::ClosedPipe => return ExitCode::SUCCESS,
         };
         tell(format_args!("error: {message}"));

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use flate2::read::MultiGzDecoder;
 use neighbor_joining::io::Reader;
-use neighbor_joining::{Error, Symmetry};
+use neighbor_joining::{DistanceMatrix, Error, IncompleteMatrix, Symmetry, Tree};
 
 use crate::failure::Failure;
 
@@ -37,6 +37,16 @@ impl Source {
         Failure::at(self, error)
     }
 
+    pub fn trees(&self) -> Result<Vec<Tree>, Failure> {
+        let bytes = self.bytes().map_err(|error| self.fail(error))?;
+        neighbor_joining::io::read_trees(bytes).map_err(|error| self.fail(error))
+    }
+
+    /// A complete matrix of weights or variances, to which no option applies.
+    pub fn plain_matrix(&self) -> Result<DistanceMatrix, Failure> {
+        ReadArgs::default().matrix(self)?.into_complete().map_err(|error| self.fail(error))
+    }
+
     fn bytes(&self) -> io::Result<Box<dyn Read>> {
         let mut raw: Box<dyn Read> =
             if self.is_stdin() { Box::new(io::stdin()) } else { Box::new(File::open(&self.0)?) };
@@ -49,7 +59,7 @@ impl Source {
 }
 
 /// How matrices are read.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[command(next_help_heading = "Reading")]
 pub struct ReadArgs {
     /// The values are similarities from 0 to 100: read each s as the distance (100 - s)/100
@@ -66,6 +76,12 @@ pub struct ReadArgs {
 }
 
 impl ReadArgs {
+    /// The one matrix of `source`.
+    pub fn matrix(&self, source: &Source) -> Result<IncompleteMatrix, Failure> {
+        let matrix = self.open(source)?.next_matrix().map_err(|error| source.fail(error))?;
+        matrix.ok_or_else(|| Failure::Input(format!("{source}: there is no matrix")))
+    }
+
     pub fn open(&self, source: &Source) -> Result<Reader<'static>, Failure> {
         let symmetry = if self.symmetrize { Symmetry::Average } else { Symmetry::default() };
         let bytes = source.bytes().map_err(|error| source.fail(error))?;

@@ -1,6 +1,10 @@
 //! `njoin`: the library from the command line.
 
+mod compare;
+mod consensus;
+mod draw;
 mod failure;
+mod fit;
 mod input;
 mod output;
 mod progress;
@@ -31,12 +35,24 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Build a tree from a distance matrix or an alignment
-    Tree(tree::Args),
+    Tree(Box<tree::Args>),
+    /// Fit edge lengths to a given tree, and report the fit on standard error
+    Fit(fit::Args),
+    /// Measure the distance between trees
+    Compare(compare::Args),
+    /// Summarise many trees in one
+    Consensus(consensus::Args),
+    /// Draw a tree as text, or as SVG with -o FILE.svg
+    Draw(draw::Args),
 }
 
 fn run(command: &Command) -> Result<(), Failure> {
     match command {
         Command::Tree(args) => tree::run(args),
+        Command::Fit(args) => fit::run(args),
+        Command::Compare(args) => compare::run(args),
+        Command::Consensus(args) => consensus::run(args),
+        Command::Draw(args) => draw::run(args),
     }
 }
 

@@ -1,0 +1,137 @@
+//! `njoin fit`.
+
+use clap::ValueEnum;
+use neighbor_joining::{DistanceMatrix, IncompleteMatrix, Result, Tree, fit};
+
+use crate::failure::{Failure, tell};
+use crate::input::{ReadArgs, Source};
+use crate::output::OutputArgs;
+
+/// Counting conflicting quartets takes O(n⁴) time, about a second at this size.
+const QUARTETS_BY_DEFAULT: usize = 300;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// One or more trees
+    tree: Source,
+
+    /// A distance matrix on the same taxa
+    matrix: Source,
+
+    #[command(flatten)]
+    output: OutputArgs,
+
+    /// What the lengths minimise
+    #[arg(long, value_enum, default_value_t = Objective::Ols)]
+    objective: Objective,
+
+    /// For wls: weigh each distance d by 1/d^P [default: 2]
+    #[arg(long, value_name = "P", conflicts_with = "weights")]
+    power: Option<f64>,
+
+    /// For wls: a matrix of weights, in which 0 leaves a pair out
+    #[arg(long, value_name = "FILE")]
+    weights: Option<Source>,
+
+    /// For wls: fit the known distances of a matrix that lacks some
+    #[arg(long)]
+    allow_missing: bool,
+
+    /// Count the conflicting quartets for more than 300 taxa too (at most 1000)
+    #[arg(long)]
+    quartets: bool,
+
+    #[command(flatten)]
+    reading: ReadArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Objective {
+    /// Ordinary least squares
+    Ols,
+    /// Weighted least squares; at most 5000 taxa
+    Wls,
+    /// Least squares without negative lengths
+    Nnls,
+    /// Least absolute deviation; at most 100 taxa
+    L1,
+    /// Balanced minimum evolution
+    Balanced,
+}
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let weighs = args.power.is_some() || args.weights.is_some() || args.allow_missing;
+    Failure::unless(
+        args.objective == Objective::Wls || !weighs,
+        "--power, --weights and --allow-missing need --objective wls",
+    )?;
+    let trees = args.tree.trees()?;
+    let matrix = args.reading.matrix(&args.matrix)?;
+    let weights = args.weights.as_ref().map(Source::plain_matrix).transpose()?;
+    let distances = match args.allow_missing {
+        true => Distances::Partial(matrix),
+        false => {
+            Distances::Complete(matrix.into_complete().map_err(|error| args.matrix.fail(error))?)
+        }
+    };
+
+    let mut output = args.output.create()?;
+    let fail = |error| Failure::at(format_args!("{} and {}", args.tree, args.matrix), error);
+    for tree in &trees {
+        let fitted = refit(args, tree, &distances, weights.as_ref()).map_err(fail)?;
+        report(args, &fitted, distances.known()).map_err(fail)?;
+        output.line(&fitted)?;
+    }
+    output.finish()
+}
+
+enum Distances {
+    Complete(DistanceMatrix),
+    Partial(IncompleteMatrix),
+}
+
+impl Distances {
+    fn known(&self) -> &IncompleteMatrix {
+        match self {
+            Self::Complete(matrix) => matrix.as_ref(),
+            Self::Partial(matrix) => matrix,
+        }
+    }
+}
+
+fn refit(
+    args: &Args,
+    tree: &Tree,
+    distances: &Distances,
+    weights: Option<&DistanceMatrix>,
+) -> Result<Tree> {
+    match (args.objective, distances, weights) {
+        (Objective::Ols, Distances::Complete(matrix), _) => fit::least_squares(tree, matrix),
+        (Objective::Nnls, Distances::Complete(matrix), _) => fit::non_negative(tree, matrix),
+        (Objective::L1, Distances::Complete(matrix), _) => {
+            fit::least_absolute_deviation(tree, matrix)
+        }
+        (Objective::Balanced, Distances::Complete(matrix), _) => fit::balanced(tree, matrix),
+        (_, _, Some(weights)) => fit::weighted(tree, distances.known(), weights),
+        (_, _, None) => fit::fitch_margoliash(tree, distances.known(), args.power.unwrap_or(2.0)),
+    }
+}
+
+fn report(args: &Args, tree: &Tree, matrix: &IncompleteMatrix) -> Result<()> {
+    let goodness = fit::goodness(tree, matrix)?;
+    tell(format_args!("residual sum of squares: {}", goodness.residual_sum_of_squares));
+    tell(format_args!("absolute deviation: {}", goodness.absolute_deviation));
+    let explained =
+        goodness.explained_variance.map_or("undefined".to_owned(), |share| share.to_string());
+    tell(format_args!("explained variance: {explained}"));
+    tell(format_args!("tree length: {}", goodness.tree_length));
+    tell(format_args!("negative edges: {}", goodness.negative_edges));
+    if args.quartets || tree.leaf_count() <= QUARTETS_BY_DEFAULT {
+        let quartets = fit::quartet_conflicts(tree, matrix)?;
+        tell(format_args!(
+            "conflicting quartets: {} of {}",
+            quartets.conflicting, quartets.compared
+        ));
+    }
+    Ok(())
+}
