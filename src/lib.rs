@@ -11,6 +11,8 @@ mod progress;
 
 mod hardware;
 
+mod random;
+
 mod matrix;
 
 pub mod tree;
@@ -21,13 +23,18 @@ pub mod fit;
 
 pub mod join;
 
+pub mod simulate;
+
 pub mod io;
+
+#[cfg(feature = "harness")]
+pub mod harness;
 
 pub use ndarray;
 
 pub use error::{Error, Result};
 #[doc(inline)]
-pub use join::{Agglomerator, bionj, nj, unj};
+pub use join::{Agglomerator, addtree, bionj, nj, unj};
 pub use matrix::{DistanceMatrix, IncompleteMatrix, Scalar, Symmetry};
 pub use progress::Progress;
 #[doc(inline)]

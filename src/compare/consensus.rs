@@ -2,10 +2,8 @@
 
 use std::collections::HashMap;
 
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::{RngExt, SeedableRng};
-
 use super::clusters::ClusterTable;
+use crate::random::Random;
 use crate::tree::{Support, TreeBuilder};
 use crate::{Error, Result, Tree};
 
@@ -70,8 +68,11 @@ fn by_fingerprints(
     seed: u64,
 ) -> Result<(Tree, Vec<usize>)> {
     let labels = &trees[0].labels;
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let keys: Vec<u128> = labels.iter().map(|_| random.random()).collect();
+    let mut random = Random::new(seed);
+    let keys: Vec<u128> = labels
+        .iter()
+        .map(|_| u128::from(random.word()) << 64 | u128::from(random.word()))
+        .collect();
     let mut clusters: Vec<Cluster> =
         labels.iter().map(|_| Cluster { size: 1, count: 0, parent: None }).collect();
     let mut by_key = HashMap::new();

@@ -4,9 +4,9 @@
 //!
 //! | Trait | Question | Components |
 //! |---|---|---|
-//! | [`SelectionCriterion`] | Which pair is joined next? | [`QCriterion`] |
+//! | [`SelectionCriterion`] | Which pair is joined next? | [`QCriterion`] and its equivalents [`StarLength`], [`GradualNeighborliness`], [`Acentrality`]; [`Neighborliness`], [`FarrisOutgroup`], [`NetDivergence`], [`MinimumDistance`] |
 //! | [`EdgeEstimator`] | How long are its two edges? | [`MeanLengths`], [`LeastSquaresLengths`] |
-//! | [`Reduction`] | How much does each of the two count afterwards? | [`Midpoint`], [`FixedMu`], [`ClusterSizeMu`], [`BionjMu`] |
+//! | [`Reduction`] | How much does each of the two count afterwards? | [`Midpoint`], [`FixedMu`], [`ClusterSizeMu`], [`BionjMu`], [`MinimumVariance`] |
 //!
 //! Components read the running [`State`] and the chosen [`Pair`], and hear of each [`Join`]. The
 //! built-in ones see nothing that yours cannot. In the formulas, n is the number of taxa, r the
@@ -15,6 +15,7 @@
 mod agglomerator;
 mod engine;
 mod estimation;
+mod method;
 mod named;
 mod pair;
 mod reduction;
@@ -26,10 +27,14 @@ mod table;
 
 pub use agglomerator::Agglomerator;
 pub use estimation::{EdgeEstimator, LeastSquaresLengths, MeanLengths};
-pub use named::{bionj, nj, unj};
+pub use method::Method;
+pub use named::{addtree, bionj, nj, unj};
 pub use pair::{Join, Pair};
-pub use reduction::{BionjMu, ClusterSizeMu, FixedMu, Midpoint, Mu, Reduction};
+pub use reduction::{BionjMu, ClusterSizeMu, FixedMu, Midpoint, MinimumVariance, Mu, Reduction};
 pub use search::{Search, Searcher};
-pub use selection::{QCriterion, SelectionCriterion};
+pub use selection::{
+    Acentrality, FarrisOutgroup, GradualNeighborliness, MinimumDistance, Neighborliness,
+    NetDivergence, QCriterion, SelectionCriterion, StarLength,
+};
 pub use state::State;
 pub use table::PairTable;

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use super::{
-    Agglomerator, BionjMu, ClusterSizeMu, LeastSquaresLengths, MeanLengths, Midpoint, QCriterion,
+    Agglomerator, BionjMu, ClusterSizeMu, LeastSquaresLengths, MeanLengths, Midpoint,
+    Neighborliness, QCriterion,
 };
 use crate::{DistanceMatrix, Result, Scalar, Tree};
 
@@ -21,6 +22,11 @@ impl Agglomerator {
     /// The method of [`bionj`].
     pub fn bionj() -> Self {
         Self::new(QCriterion, MeanLengths, BionjMu::new())
+    }
+
+    /// The joins of [`addtree`], with NJ's edge lengths in place of the fitted ones.
+    pub fn addtree() -> Self {
+        Self::new(Neighborliness::loose(), MeanLengths, Midpoint)
     }
 }
 
@@ -108,4 +114,32 @@ pub fn unj<'a, T: Scalar>(matrix: impl Into<Cow<'a, DistanceMatrix<T>>>) -> Resu
 /// ```
 pub fn bionj<'a, T: Scalar>(matrix: impl Into<Cow<'a, DistanceMatrix<T>>>) -> Result<Tree> {
     Agglomerator::bionj().build(matrix)
+}
+
+/// The ADDTREE tree (Sattath and Tversky 1977), with least-squares lengths.
+///
+/// **Formula.** Join the pair with the greatest loose [`Neighborliness`], and reduce with
+/// [μ = ½](Midpoint). Then fit the lengths by [`least_squares`](crate::fit::least_squares).
+///
+/// **Assumes** only that most quartets are paired rightly, so a few wild distances do little harm.
+///
+/// **Costs** O(n⁴) time: a fraction of a second for 200 taxa, minutes for 1,000. It takes at most
+/// 2,000.
+///
+/// # Errors
+///
+/// As [`Agglomerator::build`], and [`Error::TooManyTaxa`](crate::Error::TooManyTaxa).
+///
+/// # Example
+///
+/// ```
+/// use neighbor_joining::{DistanceMatrix, addtree};
+///
+/// let matrix = DistanceMatrix::from_condensed([3.0, 8.0, 9.0, 9.0, 10.0, 9.0])?;
+/// assert_eq!(format!("{:.0}", addtree(&matrix)?), "(2:4,3:5,(0:1,1:2):3);");
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
+pub fn addtree<'a, T: Scalar>(matrix: impl Into<Cow<'a, DistanceMatrix<T>>>) -> Result<Tree> {
+    let matrix = matrix.into();
+    crate::fit::least_squares(&Agglomerator::addtree().build(&*matrix)?, &matrix)
 }

@@ -1,6 +1,7 @@
 //! The tree, and ways to walk and reshape it.
 
 mod builder;
+mod insertion;
 mod newick;
 mod node;
 mod paths;
@@ -11,6 +12,7 @@ mod structure;
 mod support;
 
 pub(crate) use builder::TreeBuilder;
+pub(crate) use insertion::{all_choices, by_insertion, pendant_edge};
 pub use node::{Edge, Node};
 pub use split::Split;
 pub use structure::Tree;

@@ -69,12 +69,12 @@ impl Tree {
         let is_the_rest =
             |&node: &usize| inside[node] == 0 && sizes[node] + inside[root] == sizes[root];
         if let Some(node) = (0..root).find(is_outgroup) {
-            return Ok(tree.hung_from(Place::Edge(node, 0.5)));
+            return Ok(tree.rooted_on_edge(node));
         }
         let Some(node) = (0..root).find(is_the_rest) else {
             return Err(Error::NotASplit { taxa: tree.labels.pick(&outgroup).to_vec() });
         };
-        let mut rooted = tree.hung_from(Place::Edge(node, 0.5));
+        let mut rooted = tree.rooted_on_edge(node);
         let count = rooted.children.len();
         rooted.children.swap(count - 2, count - 1);
         Ok(rooted)
@@ -144,6 +144,11 @@ impl Tree {
             vertices[tree.parents[node]] += vertices[node];
         }
         tree.into_owned()
+    }
+
+    /// The tree rooted in the middle of the edge above `node`, which becomes the first child.
+    pub(crate) fn rooted_on_edge(&self, node: usize) -> Self {
+        self.hung_from(Place::Edge(node, 0.5))
     }
 
     /// The tree hung from one of its inner nodes.

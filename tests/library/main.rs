@@ -3,11 +3,15 @@
 mod common;
 
 mod compare;
+mod components;
 mod engine;
 mod fit;
+#[cfg(feature = "harness")]
+mod harness;
 mod matrix;
 mod newick;
 mod own_bionj;
 mod search;
 mod shared;
+mod simulate;
 mod tree;

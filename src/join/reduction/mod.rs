@@ -1,9 +1,11 @@
 //! How two joined nodes become one.
 
 mod bionj;
+mod minimum_variance;
 mod simple;
 
 pub use bionj::BionjMu;
+pub use minimum_variance::MinimumVariance;
 pub use simple::{ClusterSizeMu, FixedMu, Midpoint};
 
 use super::{Join, Pair, State};

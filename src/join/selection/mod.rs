@@ -1,7 +1,13 @@
 //! Which pair is joined next.
 
+mod equivalents;
+mod linear;
+mod neighborliness;
 mod q;
 
+pub use equivalents::{Acentrality, GradualNeighborliness, StarLength};
+pub use linear::{FarrisOutgroup, MinimumDistance, NetDivergence};
+pub use neighborliness::Neighborliness;
 pub use q::QCriterion;
 
 use super::{Join, Searcher, State};
