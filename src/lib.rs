@@ -23,6 +23,10 @@ pub mod fit;
 
 pub mod join;
 
+pub mod subtree;
+
+pub mod sequence;
+
 pub mod simulate;
 
 pub mod io;

@@ -183,6 +183,63 @@ pub enum Error {
         task: &'static str,
     },
 
+    /// There are more subsets of taxa than can be counted or summed.
+    #[error("{taxa} taxa have {} subsets of {size} to sum, and the limit is {limit}", Number(*count))]
+    #[non_exhaustive]
+    TooManySubsets {
+        /// The number of taxa.
+        taxa: usize,
+        /// The size of a subset.
+        size: usize,
+        /// The number of subsets.
+        count: f64,
+        /// The most that are taken.
+        limit: u64,
+    },
+
+    /// A sequence does not have the length of the first.
+    #[error(
+        "the sequences are not aligned: {taxon:?} has {length} sites, and the first has {expected}"
+    )]
+    #[non_exhaustive]
+    Unaligned {
+        /// The taxon.
+        taxon: String,
+        /// The length of its sequence.
+        length: usize,
+        /// The length of the first.
+        expected: usize,
+    },
+
+    /// A sequence has a symbol from outside its alphabet.
+    #[error(
+        "site {site} of {taxon:?} is {symbol:?}, which is not in the alphabet of the alignment"
+    )]
+    #[non_exhaustive]
+    InvalidSymbol {
+        /// The taxon.
+        taxon: String,
+        /// The site, counting from 1.
+        site: usize,
+        /// The symbol.
+        symbol: char,
+    },
+
+    /// Two sequences are too different for the model, or have no site in common.
+    #[error("{:?} and {:?} have no distance: {}", taxa[0], taxa[1], match sites {
+        0 => "no site is known in both".to_owned(),
+        _ => format!("they differ at {differences} of {sites} sites, which saturates the model"),
+    })]
+    #[non_exhaustive]
+    UndefinedDistance {
+        /// The pair.
+        taxa: [String; 2],
+        /// The number of sites that both know.
+        sites: u64,
+        /// The number of those at which they differ.
+        differences: u64,
+    },
+
     /// The memory for this many taxa cannot be had.
     #[error("{taxa} taxa would take {} of memory, which cannot be allocated", Bytes(*bytes))]
     #[non_exhaustive]

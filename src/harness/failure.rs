@@ -25,6 +25,8 @@ pub enum Law {
     Consistency,
     /// A method gives back the topology from distances off by less than half the shortest edge.
     SafetyRadius,
+    /// Exact weights of subtrees on m leaves give back a tree with 2m − 1 leaves or more.
+    SubtreeConsistency,
 }
 
 impl fmt::Display for Law {
@@ -38,6 +40,7 @@ impl fmt::Display for Law {
             Self::Reduction => "the reduction is admissible",
             Self::Consistency => "the method is consistent",
             Self::SafetyRadius => "the method has Atteson's radius of 1/2",
+            Self::SubtreeConsistency => "joining from subtree weights is consistent",
         })
     }
 }
@@ -106,7 +109,7 @@ impl Failure {
         &self.0.tree
     }
 
-    /// The matrix that the component was given.
+    /// The matrix that the component was given; for subtree weights, the path lengths of the tree.
     pub fn matrix(&self) -> &DistanceMatrix {
         &self.0.matrix
     }

@@ -12,6 +12,7 @@ use crate::join::{
     State,
 };
 use crate::matrix::{pair_index, pairs};
+use crate::subtree::{Diversity, SubtreeReduction, join_with};
 use crate::text::Names;
 use crate::{DistanceMatrix, Tree};
 
@@ -157,6 +158,33 @@ impl Harness {
         })
     }
 
+    /// From the exact weights of the subtrees on `size` leaves, `reduction` and `method` give back
+    /// the tree, with all its lengths. Only trees of 2 × `size` − 1 leaves or more are tried, and
+    /// `size` is held within 2 to 8, or to 5 for an exhaustive harness.
+    ///
+    /// # Errors
+    ///
+    /// A counterexample.
+    pub fn check_subtree_consistency(
+        &self,
+        reduction: &impl SubtreeReduction,
+        method: &impl Method,
+        size: usize,
+    ) -> Result<(), Failure> {
+        let size = size.clamp(2, if self.exhaustive { 5 } else { 8 });
+        self.run(
+            Law::SubtreeConsistency,
+            FEWEST_LEAVES.max(2 * size - 1),
+            Sample::additive,
+            |sample, _| {
+                same_tree(
+                    &join_with(&Diversity::new(&sample.tree, size)?, reduction, method)?,
+                    &sample.tree,
+                )
+            },
+        )
+    }
+
     /// If every distance is off by less than half the shortest edge, the method still gives the true
     /// topology. No method can promise more (Atteson 1999).
     ///
@@ -223,7 +251,7 @@ fn same_topology(built: &Tree, truth: &Tree) -> Result<(), Violation> {
     })
 }
 
-pub(super) fn same_tree(built: &Tree, truth: &Tree) -> Result<(), Violation> {
+fn same_tree(built: &Tree, truth: &Tree) -> Result<(), Violation> {
     same_topology(built, truth)?;
     built.required_lengths()?;
     let unrooted = built.as_unrooted();

@@ -29,7 +29,7 @@ pub struct Harness {
     seed: u64,
     cases: usize,
     most_leaves: usize,
-    exhaustive: bool,
+    pub(super) exhaustive: bool,
 }
 
 impl Default for Harness {

@@ -23,6 +23,7 @@ use proptest::test_runner::TestRunner;
 
 use super::sample::{Sample, paths};
 use crate::random::Random;
+use crate::subtree::Diversity;
 use crate::{DistanceMatrix, Tree};
 
 /// Unrooted binary trees with positive lengths.
@@ -65,6 +66,20 @@ pub fn ultrametric_matrices(
         let matrix = paths(&tree);
         (tree, matrix)
     })
+}
+
+/// [`trees`], each with the exact weights of its subtrees on `size` leaves.
+///
+/// `size` is held within 2 to 8, and trees have at least 2 × `size` − 1 leaves.
+pub fn subtree_weights(
+    leaves: RangeInclusive<usize>,
+    size: usize,
+) -> impl Strategy<Value = (Tree, Diversity)> {
+    let size = size.clamp(2, 8);
+    trees((*leaves.start()).max(2 * size - 1)..=*leaves.end())
+        .prop_filter_map("too many subsets", move |tree| {
+            Diversity::new(&tree, size).ok().map(|weights| (tree, weights))
+        })
 }
 
 /// Matrices of 0, 1 and 2, in which most pairs tie and many triangles are broken.

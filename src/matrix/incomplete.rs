@@ -62,7 +62,10 @@ impl<T: Scalar> IncompleteMatrix<T> {
         mut self,
         labels: impl IntoIterator<Item = S>,
     ) -> Result<Self> {
-        self.labels = Labels::distinct(labels, self.taxon_count())?;
+        self.labels = Labels::distinct(labels)?;
+        if self.labels.len() != self.taxon_count() {
+            return Err(Error::LabelCount { labels: self.labels.len(), taxa: self.taxon_count() });
+        }
         Ok(self)
     }
 

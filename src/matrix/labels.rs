@@ -21,16 +21,9 @@ impl Labels {
         Self(labels.into())
     }
 
-    /// Exactly `taxa` different labels.
-    pub(crate) fn distinct<S: Into<String>>(
-        labels: impl IntoIterator<Item = S>,
-        taxa: usize,
-    ) -> Result<Self> {
+    /// Labels that are all different.
+    pub(crate) fn distinct<S: Into<String>>(labels: impl IntoIterator<Item = S>) -> Result<Self> {
         let labels = Self(labels.into_iter().map(Into::into).collect());
-        if labels.len() != taxa {
-            let labels = labels.len();
-            return Err(Error::LabelCount { labels, taxa });
-        }
         labels.index()?;
         Ok(labels)
     }

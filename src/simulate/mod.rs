@@ -12,6 +12,7 @@
 //! ```
 
 mod noise;
+mod sequences;
 mod trees;
 
 pub use trees::{Lengths, Shape, topologies};

@@ -8,10 +8,13 @@ mod engine;
 mod fit;
 #[cfg(feature = "harness")]
 mod harness;
+mod likelihood;
 mod matrix;
 mod newick;
 mod own_bionj;
 mod search;
+mod sequence;
 mod shared;
 mod simulate;
+mod subtree;
 mod tree;

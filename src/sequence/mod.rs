@@ -1,0 +1,25 @@
+//! Aligned sequences, their distances, and their subtree weights by maximum likelihood.
+//!
+//! ```
+//! use neighbor_joining::sequence::{Alignment, DistanceEstimator, Model};
+//!
+//! let alignment = Alignment::new([("a", "ACGTACGTAC"), ("b", "ACGTACGTAT"), ("c", "ACGAAC-TGT")])?;
+//! let matrix = DistanceEstimator::new().model(Model::Snp).distances::<f64>(&alignment)?;
+//! let tree = neighbor_joining::nj(matrix.into_complete()?)?;
+//! assert_eq!(tree.to_string(), "(a:1,b:0,c:2);");
+//! # Ok::<(), neighbor_joining::Error>(())
+//! ```
+
+mod alignment;
+mod estimator;
+mod likelihood;
+mod model;
+mod planes;
+mod substitution;
+
+pub(crate) use alignment::is_symbol;
+pub use alignment::{Alignment, Alphabet};
+pub use estimator::{Deletion, DistanceEstimator, Undefined};
+pub use likelihood::LikelihoodWeights;
+pub use model::Model;
+pub use substitution::Substitution;

@@ -1,0 +1,92 @@
+//! From weights to a matrix, and from its tree back to edge lengths.
+
+use super::{PairSums, SubtreeWeights, recovery};
+use crate::join::Method;
+use crate::{DistanceMatrix, Result, Tree};
+
+/// Turns subtree weights into a matrix, and the tree of that matrix into the tree of the weights.
+///
+/// # Law
+///
+/// For the exact weights of a binary tree with n ≥ 2m − 1 leaves, the matrix is that of a tree with
+/// the same topology, from which [`recover`](Self::recover) gives the true lengths.
+pub trait SubtreeReduction {
+    /// The matrix that stands for `weights`.
+    ///
+    /// # Errors
+    ///
+    /// Any error ends the job.
+    fn reduce(&self, weights: &dyn SubtreeWeights) -> Result<DistanceMatrix>;
+
+    /// `tree`, which was built from such a matrix for subtrees of `size` taxa, with its true lengths.
+    /// An edge that the weights do not determine gets none.
+    ///
+    /// # Errors
+    ///
+    /// Any error ends the job.
+    fn recover(&self, tree: &Tree, size: usize) -> Result<Tree>;
+}
+
+/// The reduction of Levy, Yoshida and Pachter (2006), to the matrix of [`PairSums`].
+///
+/// An inner edge of length w with a leaves on one side and b on the other has the length
+/// w (C(a − 2, m − 2) + C(b − 2, m − 2)) / 2 in the tree of that matrix. The pendant lengths then
+/// follow from their Corollary 13, whose coefficient of J is (m − 2)/(m (n − 2)) and not the printed
+/// (m − 2)/((m − 1)(n − 2)). Recovery takes O(nm) time, and returns the unrooted tree.
+///
+/// With n < 2m − 1, an edge with fewer than m leaves on both sides leaves no trace in the sums.
+/// Wherever one could lie, the edges come back without a length, and their splits are arbitrary.
+/// The pendant edges then have none either.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct SumOverSubsets;
+
+impl SubtreeReduction for SumOverSubsets {
+    fn reduce(&self, weights: &dyn SubtreeWeights) -> Result<DistanceMatrix> {
+        PairSums::compute(weights, ..)?.into_matrix()
+    }
+
+    fn recover(&self, tree: &Tree, size: usize) -> Result<Tree> {
+        recovery::recover(tree, size)
+    }
+}
+
+/// The tree of `weights`, by [`SumOverSubsets`] and `method` (Levy, Yoshida and Pachter 2006).
+///
+/// **Formula.** `method` runs on S(i, j), the sum of the weights of the subsets that hold i and j.
+/// For m = 2 that is the method itself.
+///
+/// **Assumes** n ≥ 2m − 1. With fewer taxa, the edges that are not determined have no
+/// [`length`](crate::tree::Edge::length).
+///
+/// **Costs** C(n, m) weights, computed in parallel, and O(n²) memory.
+///
+/// # Errors
+///
+/// Those of [`PairSums::compute`] and of `method`.
+///
+/// # Example
+///
+/// ```
+/// use neighbor_joining::{Agglomerator, subtree};
+///
+/// let weights = subtree::Diversity::new(&"((a:1,b:2):3,c:4,(d:5,e:6):7);".parse()?, 3)?;
+/// let tree = subtree::join(&weights, &Agglomerator::nj())?;
+/// assert_eq!(format!("{tree:.0}"), "(c:4,(d:5,e:6):7,(a:1,b:2):3);");
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
+pub fn join(weights: &impl SubtreeWeights, method: &impl Method) -> Result<Tree> {
+    join_with(weights, &SumOverSubsets, method)
+}
+
+/// As [`join`], with a reduction of your own.
+///
+/// # Errors
+///
+/// Those of `reduction` and of `method`.
+pub fn join_with(
+    weights: &impl SubtreeWeights,
+    reduction: &impl SubtreeReduction,
+    method: &impl Method,
+) -> Result<Tree> {
+    reduction.recover(&method.build_tree(reduction.reduce(weights)?)?, weights.subtree_size())
+}
