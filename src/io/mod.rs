@@ -1,12 +1,34 @@
-//! Reading and writing matrices, alignments and trees.
+//! Reading matrices, alignments and trees; writing matrices; drawing trees.
+//!
+//! A [`Tree`](crate::Tree) is written by its `Display`, and one is read by its `FromStr`.
+//!
+//! ```
+//! use neighbor_joining::{io, nj};
+//!
+//! let matrix = io::read_matrix(",a,b,c\na,0,3,5\nb,3,0,6\nc,5,6,0\n".as_bytes())?;
+//! assert_eq!(nj(matrix)?.to_string(), "(a:1,b:2,c:4);");
+//! # Ok::<(), neighbor_joining::Error>(())
+//! ```
+//!
+#![doc = include_str!("../../docs/formats.md")]
 
+mod alignment;
 mod draw;
+mod format;
 mod matrix;
 mod newick;
 mod nexus;
 mod reader;
+mod shortcuts;
 mod text;
+mod warning;
+mod writer;
+
+pub use draw::{draw_svg, draw_text};
+pub use format::Format;
+pub use reader::{Content, Reader};
+pub use shortcuts::{read_alignment, read_matrix, read_trees};
+pub use warning::Warning;
+pub use writer::{MatrixFormat, MatrixWriter};
 
 pub use crate::error::{ReadCause, ReadError};
-pub use draw::{draw_svg, draw_text};
-pub use reader::{Reader, read_trees};

@@ -31,7 +31,7 @@ pub(super) fn read_all(text: &str) -> Result<Vec<Tree>> {
     loop {
         scanner.skip()?;
         if scanner.eat('#') {
-            scanner.skip_line();
+            scanner.take_until(&['\n']);
         } else if scanner.rest().is_empty() {
             return Ok(trees);
         } else {

@@ -14,11 +14,11 @@ const ROWS_PER_BATCH: usize = 32;
 const ROWS_PER_TASK: usize = 256;
 
 /// Some of the values of one taxon.
-pub(super) struct Row {
-    pub(super) line: usize,
-    pub(super) taxon: usize,
-    pub(super) first_column: usize,
-    pub(super) values: Vec<f64>,
+pub(in crate::io) struct Row {
+    pub(in crate::io) line: usize,
+    pub(in crate::io) taxon: usize,
+    pub(in crate::io) first_column: usize,
+    pub(in crate::io) values: Vec<f64>,
 }
 
 impl Row {
@@ -30,7 +30,7 @@ impl Row {
 /// A pair whose two directions disagree: the row being stored, the other taxon, the two values.
 type Conflict<'a> = (&'a Row, usize, [f64; 2]);
 
-pub(super) struct Assembler<T> {
+pub(in crate::io) struct Assembler<T> {
     size: usize,
     policy: Policy,
     labels: Vec<String>,
@@ -42,13 +42,13 @@ pub(super) struct Assembler<T> {
 
 impl<T: Scalar> Assembler<T> {
     /// For a matrix that claims to have `size` taxa. Allocates nothing yet.
-    pub(super) fn new(size: usize, policy: Policy) -> Self {
+    pub(in crate::io) fn new(size: usize, policy: Policy) -> Self {
         let (labels, positions, pending) = Default::default();
         Self { size, policy, labels, positions, pending, values_seen: 0, triangle: None }
     }
 
     /// Names the next taxon. A taxon must be named before its row is pushed.
-    pub(super) fn name(&mut self, label: String, line: usize) -> Result<()> {
+    pub(in crate::io) fn name(&mut self, label: String, line: usize) -> Result<()> {
         let second = self.labels.len();
         if let Some(first) = self.positions.insert(label.clone(), second) {
             let error = Error::DuplicateLabel { label, indices: [first, second] };
@@ -58,7 +58,7 @@ impl<T: Scalar> Assembler<T> {
         Ok(())
     }
 
-    pub(super) fn push(&mut self, mut row: Row) -> Result<()> {
+    pub(in crate::io) fn push(&mut self, mut row: Row) -> Result<()> {
         let label = &self.labels[row.taxon];
         if row.columns().contains(&row.taxon) {
             let diagonal =
@@ -76,7 +76,7 @@ impl<T: Scalar> Assembler<T> {
         Ok(())
     }
 
-    pub(super) fn finish(mut self) -> Result<IncompleteMatrix<T>> {
+    pub(in crate::io) fn finish(mut self) -> Result<IncompleteMatrix<T>> {
         let triangle = self.store_pending()?;
         IncompleteMatrix::from_parts(Labels::unchecked(self.labels), triangle)
     }

@@ -17,8 +17,13 @@ pub(in crate::io) struct Policy {
 }
 
 /// Whether `value` could be the identity of a genome with itself, which ANI programs estimate.
-pub(super) fn is_full_identity(value: f64) -> bool {
+fn is_full_identity(value: f64) -> bool {
     (99.0..=100.0).contains(&value)
+}
+
+/// Whether `value` could stand on the diagonal of distances or of identities.
+pub(super) fn could_be_diagonal(value: f64) -> bool {
+    value.is_nan() || is_zero_diagonal(value) || is_full_identity(value)
 }
 
 impl Policy {

@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
+/// The number of rows that decide the shape of a file that does not declare one.
+pub(super) const PROBED_ROWS: usize = 3;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(in crate::io) enum Shape {
     Square,
     Lower { diagonal: bool },
     Upper { diagonal: bool },
@@ -11,7 +14,7 @@ pub(super) enum Shape {
 
 impl Shape {
     /// Those with more cells first: a number after a name is sooner a value than part of the name.
-    pub(super) const ALL: [Self; 5] = [
+    pub(in crate::io) const ALL: [Self; 5] = [
         Self::Square,
         Self::Lower { diagonal: true },
         Self::Upper { diagonal: true },
@@ -20,7 +23,7 @@ impl Shape {
     ];
 
     /// The columns that `row` holds in a matrix of `size` taxa.
-    pub(super) fn columns(self, row: usize, size: usize) -> Range<usize> {
+    pub(in crate::io) fn columns(self, row: usize, size: usize) -> Range<usize> {
         match self {
             Self::Square => 0..size,
             Self::Lower { diagonal } => 0..row + usize::from(diagonal),

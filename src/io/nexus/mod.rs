@@ -1,11 +1,10 @@
 //! NEXUS: blocks of commands, of which those on taxa, trees and distances are read.
 
-mod trees;
+pub(super) mod distances;
+pub(super) mod trees;
 
 use super::text::{Scanner, Word};
 use crate::Result;
-
-pub(super) use trees::read as read_trees;
 
 const PUNCTUATION: [char; 3] = [';', ',', '='];
 

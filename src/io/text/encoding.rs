@@ -6,12 +6,15 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use crate::Result;
 use crate::error::ReadCause;
 
+/// Two bytes of UTF-16, in one byte order.
+type Unit = fn([u8; 2]) -> u16;
+
 /// `source` without its byte-order mark, and as UTF-8 if it was UTF-16.
 pub(super) fn as_bytes<'a>(mut source: Box<dyn Read + 'a>) -> Result<Box<dyn Read + 'a>> {
     let mut start = Vec::new();
     source.by_ref().take(4).read_to_end(&mut start)?;
     let not_text = |found| Err(ReadCause::unexpected("plain text", found).at(1));
-    let (mark, unit): (usize, Option<fn([u8; 2]) -> u16>) = match start[..] {
+    let (mark, unit): (usize, Option<Unit>) = match start[..] {
         [0x1f, 0x8b, ..] => return not_text("gzip data"),
         [b'B', b'Z', b'h', b'1'..=b'9'] | [0xfd, b'7', b'z', b'X'] | [0x28, 0xb5, 0x2f, 0xfd] => {
             return not_text("compressed data; unpack it first");
@@ -50,7 +53,7 @@ pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
 
 struct Utf16<R> {
     source: BufReader<R>,
-    unit: fn([u8; 2]) -> u16,
+    unit: Unit,
     ready: Cursor<Vec<u8>>,
 }
 

@@ -102,9 +102,13 @@ impl<'a> Lines<'a> {
 
     /// Consumes the lines before `line`, which [`head`](Self::head) has shown.
     pub(in crate::io) fn skip_to(&mut self, line: usize) {
-        if let Some((_, next)) = self.buffered().take(line - 1 - self.consumed).last() {
-            (self.unread.start, self.consumed) = (next, line - 1);
+        let skipped = || self.buffered().zip(self.consumed + 1..line);
+        let legacy =
+            skipped().find(|((bytes, _), _)| str::from_utf8(bytes).is_err()).map(|(_, line)| line);
+        if let Some(((_, next), last)) = skipped().last() {
+            (self.unread.start, self.consumed) = (next, last);
         }
+        self.legacy_line = self.legacy_line.or(legacy);
     }
 
     /// Consumes the rest as one text, with LF line ends. The lines consumed before are left blank.
@@ -143,7 +147,7 @@ impl<'a> Lines<'a> {
 
 /// A queue of parsed lines, with any amount of lookahead. Lines parsed as `None` are left out.
 pub(in crate::io) struct Parsed<'a, P> {
-    pub(in crate::io) lines: Lines<'a>,
+    lines: Lines<'a>,
     parse: Box<Parse<P>>,
     queue: VecDeque<Numbered<P>>,
 }
@@ -176,6 +180,10 @@ impl<'a, P: Send> Parsed<'a, P> {
     pub(in crate::io) fn pop(&mut self) -> Result<Option<Numbered<P>>> {
         self.peek(0)?;
         Ok(self.queue.pop_front())
+    }
+
+    pub(in crate::io) fn legacy_line(&self) -> Option<usize> {
+        self.lines.legacy_line
     }
 
     /// The number of the last line, once the queue has run out.

@@ -89,9 +89,12 @@ impl<'a> Scanner<'a> {
         here
     }
 
-    /// Moves to the end of the line.
-    pub(in crate::io) fn skip_line(&mut self) {
-        self.at += self.rest().find('\n').unwrap_or(self.rest().len());
+    /// Moves to the first of `ends`, or to the end, and returns what it passed.
+    pub(in crate::io) fn take_until(&mut self, ends: &[char]) -> &'a str {
+        let rest = self.rest();
+        let passed = &rest[..rest.find(ends).unwrap_or(rest.len())];
+        self.at += passed.len();
+        passed
     }
 
     /// The word that stands here: in single quotes, or up to a blank, a comment or one of `ends`.

@@ -8,17 +8,14 @@ mod line;
 pub(in crate::io) use self::line::Line;
 use self::line::{Cut, Naming};
 use super::assembler::{Assembler, Row};
-use super::policy::{Policy, is_full_identity};
-use super::shape::Shape;
+use super::policy::{Policy, could_be_diagonal};
+use super::shape::{PROBED_ROWS, Shape};
 use crate::error::ReadCause;
 use crate::io::text::{END, Parsed};
-use crate::matrix::is_zero_diagonal;
 use crate::text::Excerpt;
 use crate::{Error, IncompleteMatrix, Result, Scalar};
 
 const NAMINGS: [Naming; 3] = [Naming::Words, Naming::Gap, Naming::Ten];
-/// The number of rows that decide the shape.
-const PROBED_ROWS: usize = 3;
 
 /// Reads the next data set, if there is one.
 pub(in crate::io) fn read<T: Scalar>(
@@ -52,7 +49,7 @@ fn read_rows<T: Scalar>(
     size: usize,
     policy: Policy,
 ) -> Result<IncompleteMatrix<T>> {
-    let mut best = (Shape::Square, (0, false));
+    let mut best = (Shape::Square, (0, false, false));
     for shape in Shape::ALL {
         let fit = probe(lines, shape, size)?;
         if fit > best.1 {
@@ -63,7 +60,8 @@ fn read_rows<T: Scalar>(
     let mut assembler = Assembler::new(size, policy);
     for taxon in 0..size {
         let columns = best.0.columns(taxon, size);
-        let Some(reading) = choose(lines, 0, columns.len(), &mut namings)? else {
+        let Some(reading) = choose(lines, 0, columns.len(), taxon + 1 == size, &mut namings)?
+        else {
             return Err(explain(lines, taxon, size, columns.len(), namings[0])?);
         };
         let (mut line, mut values) = (0, Vec::new());
@@ -82,25 +80,36 @@ fn read_rows<T: Scalar>(
     assembler.finish()
 }
 
-/// How many of the first rows fit `shape`, and whether their diagonal looks like one.
-fn probe(lines: &mut Parsed<'_, Line>, shape: Shape, size: usize) -> Result<(usize, bool)> {
-    let (mut namings, mut ahead, mut plausible) = (NAMINGS.to_vec(), 0, true);
+/// How many of the first rows speak for `shape`, whether their diagonal looks like one, and whether
+/// they fit without wrapping.
+fn probe(lines: &mut Parsed<'_, Line>, shape: Shape, size: usize) -> Result<(usize, bool, bool)> {
+    let (mut namings, mut ahead, mut evidence, mut plausible) = (NAMINGS.to_vec(), 0, 0, true);
     for taxon in 0..size.min(PROBED_ROWS) {
         let columns = shape.columns(taxon, size);
-        let Some(Reading { cut, lines: length, .. }) =
-            choose(lines, ahead, columns.len(), &mut namings)?
+        let Some(reading) = choose(lines, ahead, columns.len(), taxon + 1 == size, &mut namings)?
         else {
-            return Ok((taxon, plausible && taxon > 0));
+            return Ok(if plausible {
+                (evidence, evidence > 0, false)
+            } else {
+                (evidence.min(1), false, false)
+            });
         };
-        if let Some(first) = lines.peek(ahead)?.filter(|_| columns.contains(&taxon)) {
-            let mut values = cut.touching.iter().chain(&first.item.numbers[cut.skipped..]);
-            let is_diagonal =
-                |&value: &f64| value.is_nan() || is_zero_diagonal(value) || is_full_identity(value);
-            plausible &= values.nth(taxon - columns.start).is_none_or(is_diagonal);
+        // Any line can pass for a name alone.
+        evidence += usize::from(!columns.is_empty() || namings.contains(&Naming::Words));
+        let mut values = Vec::from_iter(reading.cut.touching);
+        for part in 0..reading.lines.min(PROBED_ROWS + 1) {
+            let numbers = lines.peek(ahead + part)?.map_or(&[][..], |line| &line.item.numbers);
+            values.extend(
+                numbers
+                    .iter()
+                    .skip(if part == 0 { reading.cut.skipped } else { 0 })
+                    .take(PROBED_ROWS),
+            );
         }
-        ahead += length;
+        plausible &= !columns.contains(&taxon) || could_be_diagonal(values[taxon - columns.start]);
+        ahead += reading.lines;
     }
-    Ok((PROBED_ROWS, plausible))
+    Ok((PROBED_ROWS, plausible, ahead <= size.min(PROBED_ROWS)))
 }
 
 /// One way to read a row.
@@ -119,6 +128,10 @@ fn gather(
 ) -> Result<Option<Reading>> {
     let Some(first) = lines.peek(ahead)? else { return Ok(None) };
     let Some(cut) = first.item.cut(naming) else { return Ok(None) };
+    // A whole line is a name only where no values are due.
+    if naming == Naming::Gap && wanted > 0 && cut.name == first.item.text.trim_ascii() {
+        return Ok(None);
+    }
     let values = first.item.numbers.len() - cut.skipped + usize::from(cut.touching.is_some());
     let mut reading = Reading { cut, lines: 1, values };
     while reading.values < wanted {
@@ -136,6 +149,7 @@ fn choose(
     lines: &mut Parsed<'_, Line>,
     ahead: usize,
     wanted: usize,
+    is_last: bool,
     namings: &mut Vec<Naming>,
 ) -> Result<Option<Reading>> {
     let mut fitting = Vec::new();
@@ -144,8 +158,9 @@ fn choose(
             gather(lines, ahead, wanted, naming)?.filter(|reading| reading.values == wanted)
         {
             // "Taxon 1" can pass for a name and a value, but then leaves a wrapped value behind.
-            let leaves_numbers =
-                lines.peek(ahead + reading.lines)?.is_some_and(|next| next.item.is_all_numbers());
+            let leaves_numbers = lines.peek(ahead + reading.lines)?.is_some_and(|next| {
+                next.item.is_all_numbers() && !(is_last && count(&next.item.text).is_some())
+            });
             fitting.push((leaves_numbers, naming, reading));
         }
     }
