@@ -288,6 +288,16 @@ pub enum Error {
     #[error(transparent)]
     Read(Box<ReadError>),
 
+    /// The format that was asked for cannot hold a name or a value.
+    #[error("the taxon {taxon:?} cannot be written in this format: {reason}")]
+    #[non_exhaustive]
+    Unwritable {
+        /// The taxon.
+        taxon: String,
+        /// Why not.
+        reason: &'static str,
+    },
+
     /// Reading or writing failed.
     #[error(transparent)]
     Io(#[from] std::io::Error),
@@ -314,11 +324,41 @@ impl Error {
         value: impl ToString,
         expected: &'static str,
     ) -> Result<()> {
-        if valid {
-            return Ok(());
+        if valid { Ok(()) } else { Err(Self::invalid(name, value, expected)) }
+    }
+
+    /// The error for `count` clusters that cannot be joined. If some have no chain of `linked` pairs
+    /// between them at all, it names those larger groups.
+    pub(crate) fn unlinked(
+        count: usize,
+        linked: impl Fn(usize, usize) -> bool,
+        taxa: impl Fn(usize) -> Vec<String>,
+    ) -> Self {
+        let (mut rest, mut groups) = ((0..count).collect::<Vec<_>>(), Vec::new());
+        while !rest.is_empty() {
+            let (mut group, mut next) = (vec![rest.remove(0)], 0);
+            while let Some(&member) = group.get(next) {
+                group.extend(rest.extract_if(.., |&mut other| linked(member, other)));
+                next += 1;
+            }
+            groups.push(group);
         }
-        let (name, value) = (name.to_string(), value.to_string());
-        Err(Self::InvalidParameter { name, value, expected })
+        if groups.len() == 1 {
+            groups = (0..count).map(|cluster| vec![cluster]).collect();
+        }
+        let mut groups: Vec<Vec<String>> =
+            groups.into_iter().map(|group| group.into_iter().flat_map(&taxa).collect()).collect();
+        groups.iter_mut().for_each(|group| group.sort_unstable());
+        groups.sort_unstable();
+        Self::Unlinked { groups }
+    }
+
+    pub(crate) fn invalid(
+        name: impl ToString,
+        value: impl ToString,
+        expected: &'static str,
+    ) -> Self {
+        Self::InvalidParameter { name: name.to_string(), value: value.to_string(), expected }
     }
 
     /// Fails with [`Error::TooManyTaxa`] if there are.

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::{
-    Agglomerator, BionjMu, ClusterSizeMu, LeastSquaresLengths, MeanLengths, Midpoint,
-    Neighborliness, QCriterion,
+    Agglomerator, BionjMu, ClusterSizeMu, IncompleteQ, LeastSquaresLengths, MeanLengths, Midpoint,
+    Mvr, Neighborliness, QCriterion,
 };
 use crate::{DistanceMatrix, Result, Scalar, Tree};
 
@@ -22,6 +22,36 @@ impl Agglomerator {
     /// The method of [`bionj`].
     pub fn bionj() -> Self {
         Self::new(QCriterion, MeanLengths, BionjMu::new())
+    }
+
+    /// The method of [`mvr`], with the variances of `mvr`.
+    pub fn mvr(mvr: Mvr) -> Self {
+        Self::coupled(QCriterion, mvr)
+    }
+
+    /// NJ*: [`nj`] for [incomplete matrices](Self::build_incomplete), by [`IncompleteQ`] (Criscuolo and
+    /// Gascuel 2008).
+    ///
+    /// ```
+    /// use neighbor_joining::{Agglomerator, IncompleteMatrix, Tree};
+    ///
+    /// let paths = "((a:1,b:2):3,c:4,(d:5,e:6):7);".parse::<Tree>()?.path_lengths()?;
+    /// let holed = IncompleteMatrix::from_fn(5, |i, j| ((i, j) != (0, 4)).then(|| paths[(i, j)]))?;
+    /// assert_eq!(Agglomerator::nj_star().build_incomplete(holed)?.path_lengths()?[(0, 4)], 17.0);
+    /// # Ok::<(), neighbor_joining::Error>(())
+    /// ```
+    pub fn nj_star() -> Self {
+        Self::new(IncompleteQ::new(), MeanLengths, Midpoint)
+    }
+
+    /// BIONJ*: [`bionj`] for incomplete matrices, like [`nj_star`](Self::nj_star).
+    pub fn bionj_star() -> Self {
+        Self::new(IncompleteQ::new(), MeanLengths, BionjMu::new())
+    }
+
+    /// MVR*: [`mvr`](Self::mvr) for incomplete matrices, like [`nj_star`](Self::nj_star).
+    pub fn mvr_star(mvr: Mvr) -> Self {
+        Self::coupled(IncompleteQ::new(), mvr)
     }
 
     /// The joins of [`addtree`], with NJ's edge lengths in place of the fitted ones.
@@ -142,4 +172,30 @@ pub fn bionj<'a, T: Scalar>(matrix: impl Into<Cow<'a, DistanceMatrix<T>>>) -> Re
 pub fn addtree<'a, T: Scalar>(matrix: impl Into<Cow<'a, DistanceMatrix<T>>>) -> Result<Tree> {
     let matrix = matrix.into();
     crate::fit::least_squares(&Agglomerator::addtree().build(&*matrix)?, &matrix)
+}
+
+/// The MVR tree (Gascuel 2000, J. Classif. 17:67), with variances of d².
+///
+/// **Formula.** Join the pair with the least [Q](QCriterion), and let [`Mvr`] give its lengths and
+/// reduce it. [`Agglomerator::mvr`] takes other variances.
+///
+/// **Assumes** independent errors, in proportion to the distances.
+///
+/// **Costs** about twice the time of [`nj`], and a second triangle, of `f64`.
+///
+/// # Errors
+///
+/// As [`Agglomerator::build`].
+///
+/// # Example
+///
+/// ```
+/// use neighbor_joining::{DistanceMatrix, mvr};
+///
+/// let matrix = DistanceMatrix::from_condensed([3.0, 8.0, 9.0, 9.0, 10.0, 9.0])?;
+/// assert_eq!(format!("{:.0}", mvr(&matrix)?), "(2:4,3:5,(0:1,1:2):3);");
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
+pub fn mvr<'a, T: Scalar>(matrix: impl Into<Cow<'a, DistanceMatrix<T>>>) -> Result<Tree> {
+    Agglomerator::mvr(Mvr::with_power(2.0)).build(matrix)
 }

@@ -2,10 +2,8 @@
 
 use std::fmt;
 
-use super::store::{Store, remove_pair};
-
 use crate::hardware::simd::{sum, vectorized};
-use crate::matrix::{Labels, Scalar, Triangle};
+use crate::matrix::{Labels, Scalar, Store, Triangle, remove_pair};
 use crate::tree::{Tree, TreeBuilder};
 use crate::{DistanceMatrix, Error, Result};
 
@@ -138,8 +136,11 @@ impl State {
     }
 
     pub(crate) fn unlinked(&self) -> Error {
-        let groups = (0..self.node_count()).map(|position| self.taxa(position)).collect();
-        Error::Unlinked { groups }
+        Error::unlinked(
+            self.node_count(),
+            |x, y| !self.distance(x, y).is_nan(),
+            |position| self.taxa(position),
+        )
     }
 
     fn require_finite_sums(&self) -> Result<()> {

@@ -1,9 +1,8 @@
 //! A component's own matrix over the running nodes.
 
-use super::store::Store;
 use super::{Pair, State};
 use crate::Result;
-use crate::matrix::Triangle;
+use crate::matrix::{Store, Triangle};
 
 /// A symmetric table of one number for each pair of running nodes, such as a variance.
 ///

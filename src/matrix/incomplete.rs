@@ -1,6 +1,6 @@
 //! The validated matrix with holes.
 
-use super::{DistanceMatrix, Labels, Scalar, Triangle};
+use super::{DistanceMatrix, Labels, Scalar, Triangle, pairs};
 use crate::{Error, Result};
 
 /// Distances of which some may be missing; otherwise like a [`DistanceMatrix`].
@@ -101,6 +101,17 @@ impl<T: Scalar> IncompleteMatrix<T> {
         self.labels = self.labels.pick(order);
     }
 
+    /// A copy in another precision.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotFinite`] if a distance is beyond the range of `U`; [`Error::OutOfMemory`].
+    pub fn to_precision<U: Scalar>(&self) -> Result<IncompleteMatrix<U>> {
+        let triangle =
+            Triangle::from_fn(self.taxon_count(), |i, j| U::narrow(self.triangle.at(i, j)))?;
+        IncompleteMatrix::from_parts(self.labels.clone(), triangle)
+    }
+
     /// The same matrix, without a copy, if nothing is missing.
     ///
     /// # Errors
@@ -121,7 +132,29 @@ impl<T: Scalar> IncompleteMatrix<T> {
     pub(crate) fn require_non_negative(&self, what: &str) -> Result<()> {
         let Some((i, j)) = self.triangle.find(|value| value < 0.0) else { return Ok(()) };
         let name = format_args!("the {what} of {:?} and {:?}", self.labels[j], self.labels[i]);
-        Error::require(false, name, self.triangle.at(i, j), "0 or more")
+        Err(Error::invalid(name, self.triangle.at(i, j), "0 or more"))
+    }
+
+    /// The row here of each of `labels`. The values, each a `what`, must not be negative, nor missing
+    /// for a pair of `labels` that `needs` one.
+    pub(crate) fn rows_for(
+        &self,
+        what: &str,
+        labels: &Labels,
+        needs: impl Fn(usize, usize) -> bool,
+    ) -> Result<Vec<usize>> {
+        let rows = labels.positions_in(&self.labels)?;
+        self.require_non_negative(what)?;
+        let is_lacking =
+            |&(i, j): &(usize, usize)| needs(i, j) && self.get(rows[i], rows[j]).is_none();
+        match (self.missing > 0).then(|| pairs(rows.len()).find(is_lacking)).flatten() {
+            Some((i, j)) => Err(Error::invalid(
+                format_args!("the {what} of {:?} and {:?}", labels[j], labels[i]),
+                "missing",
+                "given, as the distance is",
+            )),
+            None => Ok(rows),
+        }
     }
 
     pub(crate) fn require_complete(&self) -> Result<()> {

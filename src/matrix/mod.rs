@@ -4,6 +4,7 @@ mod distance;
 mod incomplete;
 mod labels;
 mod scalar;
+mod store;
 mod symmetry;
 mod triangle;
 
@@ -12,6 +13,7 @@ pub use incomplete::IncompleteMatrix;
 pub(crate) use labels::Labels;
 pub use scalar::Scalar;
 pub(crate) use scalar::{Cells, with_cells};
+pub(crate) use store::{Store, remove_pair};
 pub use symmetry::Symmetry;
 pub(crate) use symmetry::is_zero_diagonal;
 pub(crate) use triangle::{Triangle, pair_index, pairs, row_start};

@@ -4,12 +4,12 @@
 //! two slots dead and appends one, so slots stay in order of age. Dead slots are squeezed out in
 //! batches. Components see only *positions*: the ranks of the live slots.
 
+use super::{Cells, Scalar, Triangle, pair_index, row_start, with_cells};
 use crate::Result;
 use crate::hardware::simd::{sum, vectorized};
-use crate::matrix::{Cells, Scalar, Triangle, pair_index, row_start, with_cells};
 
 #[derive(Clone, Debug)]
-pub(super) struct Store {
+pub(crate) struct Store {
     cells: Cells,
     /// The slot at each position, ascending.
     slots: Vec<u32>,
@@ -19,7 +19,7 @@ pub(super) struct Store {
 }
 
 impl Store {
-    pub(super) fn new<T: Scalar>(triangle: Triangle<T>) -> Result<Self> {
+    pub(crate) fn new<T: Scalar>(triangle: Triangle<T>) -> Result<Self> {
         let size = triangle.size();
         Ok(Self {
             cells: T::into_cells(triangle.into_cells()?),
@@ -29,25 +29,25 @@ impl Store {
         })
     }
 
-    pub(super) fn cells(&self) -> &Cells {
+    pub(crate) fn cells(&self) -> &Cells {
         &self.cells
     }
 
-    pub(super) fn slots(&self) -> &[u32] {
+    pub(crate) fn slots(&self) -> &[u32] {
         &self.slots
     }
 
-    pub(super) fn used(&self) -> usize {
+    pub(crate) fn used(&self) -> usize {
         self.used
     }
 
     /// The position of a live slot.
-    pub(super) fn position(&self, slot: usize) -> usize {
+    pub(crate) fn position(&self, slot: usize) -> usize {
         self.slots.partition_point(|&other| (other as usize) < slot)
     }
 
     #[inline]
-    pub(super) fn get(&self, x: usize, y: usize) -> f64 {
+    pub(crate) fn get(&self, x: usize, y: usize) -> f64 {
         let (x, y) = (self.slots[x] as usize, self.slots[y] as usize);
         if x == y {
             return 0.0;
@@ -56,13 +56,13 @@ impl Store {
     }
 
     #[inline]
-    pub(super) fn set(&mut self, x: usize, y: usize, value: f64) {
+    pub(crate) fn set(&mut self, x: usize, y: usize, value: f64) {
         let index = pair_index(self.slots[x] as usize, self.slots[y] as usize);
         with_cells!(&mut self.cells, cells => cells[index] = narrow(value));
     }
 
     /// Fills `rows` with the distances from `x` and from `y` to the other nodes; `x < y`.
-    pub(super) fn read_rows(&self, x: usize, y: usize, rows: &mut [Vec<f64>; 2]) {
+    pub(crate) fn read_rows(&self, x: usize, y: usize, rows: &mut [Vec<f64>; 2]) {
         let slots = &self.slots;
         let runs = [&slots[..x], &slots[x + 1..y], &slots[y + 1..]];
         for (row, own) in rows.iter_mut().zip([slots[x], slots[y]]) {
@@ -73,9 +73,20 @@ impl Store {
         }
     }
 
+    /// The distances from `x` to all nodes, with `own` for itself.
+    pub(crate) fn read_row(&self, x: usize, own: f64) -> Vec<f64> {
+        let (mut row, slot) = (Vec::with_capacity(self.slots.len()), self.slots[x] as usize);
+        with_cells!(&self.cells, cells => {
+            read_run(cells, slot, &self.slots[..x], &mut row);
+            row.push(own);
+            read_run(cells, slot, &self.slots[x + 1..], &mut row);
+        });
+        row
+    }
+
     /// Rounds `row` to what storing it would give.
     #[inline(always)]
-    pub(super) fn round(&self, row: &mut [f64]) {
+    pub(crate) fn round(&self, row: &mut [f64]) {
         if let Cells::Single(_) = self.cells {
             row.iter_mut().for_each(|value| *value = f64::from(*value as f32));
         }
@@ -85,7 +96,7 @@ impl Store {
     ///
     /// If that squeezed the dead slots out, returns the former slots of the other nodes. With
     /// `keep_tight` it does so more often, which pays when whole triangles are being scanned.
-    pub(super) fn replace(
+    pub(crate) fn replace(
         &mut self,
         x: usize,
         y: usize,
@@ -108,7 +119,7 @@ impl Store {
     }
 
     /// The sum of the distances of each node, the missing ones aside if there are `holes`.
-    pub(super) fn row_sums(&self, holes: bool) -> Vec<f64> {
+    pub(crate) fn row_sums(&self, holes: bool) -> Vec<f64> {
         let mut sums = vec![0.0; self.slots.len()];
         let mut row = Vec::with_capacity(sums.len());
         for (position, &slot) in self.slots.iter().enumerate() {
@@ -130,7 +141,7 @@ impl Store {
 }
 
 /// Removes the items at `x < y` and keeps the order of the rest.
-pub(super) fn remove_pair<T: Copy>(items: &mut Vec<T>, x: usize, y: usize) {
+pub(crate) fn remove_pair<T: Copy>(items: &mut Vec<T>, x: usize, y: usize) {
     items.copy_within(x + 1..y, x);
     items.copy_within(y + 1.., y - 1);
     items.truncate(items.len() - 2);

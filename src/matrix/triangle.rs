@@ -40,15 +40,29 @@ impl Triangle<f64> {
 impl<T: Scalar> Triangle<T> {
     /// An empty vector with the capacity for `size` taxa.
     fn allocate(size: usize) -> Result<Vec<T>> {
-        let rows = Triangle::rows_with_headroom(size) as u128;
-        let count = rows * rows.saturating_sub(1) / 2;
         let mut cells = Vec::new();
-        if !usize::try_from(count).is_ok_and(|count| cells.try_reserve_exact(count).is_ok()) {
-            let bytes = count.saturating_mul(size_of::<T>() as u128);
-            return Err(Error::OutOfMemory { taxa: size, bytes });
-        }
-        prefer_huge_pages(&mut cells);
+        Self::reserve(&mut cells, size)?;
         Ok(cells)
+    }
+
+    fn reserve(cells: &mut Vec<T>, size: usize) -> Result<()> {
+        let count =
+            usize::try_from(Self::capacity_for(size)).map_err(|_| Self::out_of_memory(size))?;
+        cells.try_reserve_exact(count - cells.len()).map_err(|_| Self::out_of_memory(size))?;
+        prefer_huge_pages(cells);
+        Ok(())
+    }
+
+    fn capacity_for(size: usize) -> u128 {
+        let rows = Triangle::rows_with_headroom(size) as u128;
+        rows * rows.saturating_sub(1) / 2
+    }
+
+    fn out_of_memory(taxa: usize) -> Error {
+        Error::OutOfMemory {
+            taxa,
+            bytes: Self::capacity_for(taxa).saturating_mul(size_of::<T>() as u128),
+        }
     }
 
     pub(crate) fn filled(size: usize, value: f64) -> Result<Self> {
@@ -73,11 +87,18 @@ impl<T: Scalar> Triangle<T> {
     }
 
     /// The cells, with the capacity of [`Triangle::rows_with_headroom`].
-    pub(crate) fn into_cells(self) -> Result<Vec<T>> {
-        if self.cells.capacity() < row_start(Triangle::rows_with_headroom(self.size)) {
-            return Ok(self.try_clone()?.cells);
-        }
+    pub(crate) fn into_cells(mut self) -> Result<Vec<T>> {
+        Self::reserve(&mut self.cells, self.size)?;
         Ok(self.cells)
+    }
+
+    /// Adds rows of `value` until there are `size`.
+    pub(crate) fn grow(&mut self, size: usize, value: f64) -> Result<()> {
+        let more = row_start(size) - self.cells.len();
+        self.cells.try_reserve(more).map_err(|_| Self::out_of_memory(size))?;
+        self.cells.resize(row_start(size), T::narrow(value));
+        self.size = size;
+        Ok(())
     }
 
     pub(crate) fn size(&self) -> usize {

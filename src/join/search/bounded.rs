@@ -32,6 +32,8 @@ pub(super) struct Bounds {
     /// Rows that their lists did not settle, each with the bound on its other partners.
     open: Vec<(f64, u32)>,
     pacing: Pacing,
+    /// In all searches so far.
+    cells_read: usize,
 }
 
 impl Bounds {
@@ -51,11 +53,12 @@ impl Bounds {
             &landscape.slots[landscape.slots.partition_point(|&slot| (slot as usize) < known)..];
         self.open.clear();
         self.open.extend(new_rows.iter().map(|&row| (f64::NEG_INFINITY, row)));
-        let mut cells_read = self.read_open_rows(landscape, &mut best);
+        let read_before = self.cells_read;
+        self.read_open_rows(landscape, &mut best);
         self.settle_promising_rows(landscape, known, &mut best);
-        cells_read += self.read_open_rows(landscape, &mut best);
+        self.read_open_rows(landscape, &mut best);
 
-        self.pacing.record(4 * cells_read > row_start(landscape.slots.len()));
+        self.pacing.record(4 * (self.cells_read - read_before) > row_start(landscape.slots.len()));
         Some(best)
     }
 
@@ -104,16 +107,11 @@ impl Bounds {
         }
     }
 
-    /// Reads the open rows that can still win, and empties the list. Returns the cells read.
-    fn read_open_rows<T: Scalar>(
-        &mut self,
-        landscape: &Landscape<'_, T>,
-        best: &mut Candidate,
-    ) -> usize {
-        let Self { potentials, keys, lists, drift, open, .. } = self;
+    /// Reads the open rows that can still win, and empties the list.
+    fn read_open_rows<T: Scalar>(&mut self, landscape: &Landscape<'_, T>, best: &mut Candidate) {
+        let Self { potentials, keys, lists, drift, open, cells_read, .. } = self;
         // The most promising go first, and may spare the others.
         open.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let mut cells_read = 0;
         let mut rest = open.as_slice();
         let mut wave_length = 1;
         loop {
@@ -126,7 +124,7 @@ impl Bounds {
             };
             wave_length = (2 * wave_length).min(1024);
             let cost = wave.iter().map(|&(_, row)| row as usize).sum();
-            cells_read += cost;
+            *cells_read += cost;
             let fresh = threads::map(wave, cost, |&(_, row)| {
                 let row = landscape.row(row as usize);
                 dispatch!(landscape.level, simd => Shortlist::of_row(simd, row, potentials, drift.now()))
@@ -143,7 +141,11 @@ impl Bounds {
             }
         }
         open.clear();
-        cells_read
+    }
+
+    #[cfg(test)]
+    pub(super) fn cells_read(&self) -> usize {
+        self.cells_read
     }
 
     pub(super) fn renumber(&mut self, former_slots: &[u32]) {

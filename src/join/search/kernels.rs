@@ -42,9 +42,9 @@ fn fold_minima<S: Simd, T: Scalar>(
             minima[k] = lesser(term(load(simd, &cells[k]), load(simd, &weights[k])), minima[k]);
         }
     }
-    for k in 0..3 {
+    for (k, least) in minima[..3].iter_mut().enumerate() {
         if let (Some(cells), Some(weights)) = (row_rest.get(k), weight_rest.get(k)) {
-            minima[k] = lesser(term(load(simd, cells), load(simd, weights)), minima[k]);
+            *least = lesser(term(load(simd, cells), load(simd, weights)), *least);
         }
     }
     if let (Some(cells), Some(weights)) = (row.last_chunk(), weights.last_chunk()) {

@@ -177,3 +177,81 @@ fn keep_slots<T: Copy>(items: &mut Vec<T>, former_slots: &[u32]) {
     }
     items.truncate(known);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::DistanceMatrix;
+    use crate::hardware::simd::available_levels;
+    use crate::join::{Agglomerator, MeanLengths, Midpoint, QCriterion, SelectionCriterion};
+    use crate::random::Random;
+
+    #[derive(Clone)]
+    struct OnLevel(Level);
+
+    impl SelectionCriterion for OnLevel {
+        fn score(&self, state: &State, x: usize, y: usize) -> f64 {
+            QCriterion.score(state, x, y)
+        }
+
+        fn select(&mut self, state: &State, searcher: &mut Searcher) -> Result<[usize; 2]> {
+            searcher.level = self.0;
+            QCriterion.select(state, searcher)
+        }
+    }
+
+    #[test]
+    fn every_instruction_set_picks_the_same_pairs() {
+        for values in [3, 1 << 20] {
+            let mut random = Random::new(1);
+            let matrix =
+                DistanceMatrix::from_fn(300, |_, _| random.below(values) as f32 / 7.0 - 0.1)
+                    .unwrap();
+            for (level, search) in available_levels()
+                .into_iter()
+                .flat_map(|level| [(level, Search::Auto), (level, Search::Exhaustive)])
+            {
+                let method =
+                    Agglomerator::new(OnLevel(level), MeanLengths, Midpoint).search(search);
+                assert_eq!(
+                    method.build(&matrix).unwrap(),
+                    crate::nj(&matrix).unwrap(),
+                    "{level:?}"
+                );
+            }
+        }
+    }
+
+    /// Wrong bounds would show in the trees, but useless ones only in the time.
+    #[test]
+    fn the_bounds_spare_most_of_the_triangle() {
+        #[derive(Clone)]
+        struct Counting;
+
+        impl SelectionCriterion for Counting {
+            fn score(&self, state: &State, x: usize, y: usize) -> f64 {
+                QCriterion.score(state, x, y)
+            }
+
+            fn select(&mut self, state: &State, searcher: &mut Searcher) -> Result<[usize; 2]> {
+                let pair = QCriterion.select(state, searcher)?;
+                if state.node_count() >= FEW_NODES {
+                    assert!(!searcher.scans_everything());
+                }
+                if state.node_count() == FEW_NODES {
+                    let scans = searcher.bounds.cells_read() as f64
+                        / pairs(state.taxon_count()).count() as f64;
+                    assert!((1.0..12.0).contains(&scans), "{scans} triangles were read");
+                }
+                Ok(pair)
+            }
+        }
+
+        let mut random = Random::new(1);
+        let matrix = DistanceMatrix::from_fn(1500, |_, _| 1.0 + random.unit()).unwrap();
+        assert_eq!(
+            Agglomerator::new(Counting, MeanLengths, Midpoint).build(matrix).unwrap().leaf_count(),
+            1500
+        );
+    }
+}

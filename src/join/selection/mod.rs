@@ -1,11 +1,13 @@
 //! Which pair is joined next.
 
 mod equivalents;
+mod incomplete;
 mod linear;
 mod neighborliness;
 mod q;
 
 pub use equivalents::{Acentrality, GradualNeighborliness, StarLength};
+pub use incomplete::IncompleteQ;
 pub use linear::{FarrisOutgroup, MinimumDistance, NetDivergence};
 pub use neighborliness::Neighborliness;
 pub use q::QCriterion;
