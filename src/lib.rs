@@ -23,11 +23,19 @@ pub mod fit;
 
 pub mod join;
 
+pub mod linkage;
+
+pub mod refine;
+
 pub mod subtree;
 
 pub mod sequence;
 
 pub mod simulate;
+
+pub mod resample;
+
+pub mod check;
 
 pub mod io;
 
@@ -38,7 +46,7 @@ pub use ndarray;
 
 pub use error::{Error, Result};
 #[doc(inline)]
-pub use join::{Agglomerator, addtree, bionj, nj, unj};
+pub use join::{Agglomerator, addtree, bionj, mvr, nj, unj};
 pub use matrix::{DistanceMatrix, IncompleteMatrix, Scalar, Symmetry};
 pub use progress::Progress;
 #[doc(inline)]

@@ -21,5 +21,5 @@ mod supports;
 
 pub use comparison::{Comparison, RobinsonFoulds, all_pairs, robinson_foulds};
 pub use consensus::consensus;
-pub(crate) use supports::SupportTally;
+pub(crate) use supports::clusters_found;
 pub use supports::{SupportKind, with_supports};

@@ -43,8 +43,22 @@ pub fn with_supports(tree: &Tree, trees: &[Tree], kind: SupportKind) -> Result<T
     Ok(tally.finish())
 }
 
+/// For each node of `tree`, the number of `trees` that have its cluster, all of them rooted.
+pub(crate) fn clusters_found(tree: &Tree, trees: &[Tree]) -> Result<Vec<usize>> {
+    let (table, mut counts) = (ClusterTable::new(tree, true), vec![0; tree.node_count()]);
+    for other in trees {
+        table
+            .matches(&other.without_single_children())?
+            .into_iter()
+            .flatten()
+            .for_each(|node| counts[node] += 1);
+    }
+    counts[tree.root_index()] = trees.len();
+    Ok(counts)
+}
+
 /// Supports, added up a few trees at a time. Counts are integers, so their order is immaterial.
-pub(crate) struct SupportTally<'a> {
+struct SupportTally<'a> {
     tree: &'a Tree,
     kind: SupportKind,
     table: ClusterTable<'a>,
@@ -55,12 +69,12 @@ pub(crate) struct SupportTally<'a> {
 }
 
 impl<'a> SupportTally<'a> {
-    pub(crate) fn new(tree: &'a Tree, kind: SupportKind) -> Self {
+    fn new(tree: &'a Tree, kind: SupportKind) -> Self {
         let (table, sizes) = (ClusterTable::new(tree, false), tree.sizes());
         Self { tree, kind, table, sizes, marks: vec![0; tree.inner().len()], trees: 0 }
     }
 
-    pub(crate) fn add(&mut self, trees: &[Tree]) -> Result<()> {
+    fn add(&mut self, trees: &[Tree]) -> Result<()> {
         let cost = 64 * trees.len() * self.tree.node_count();
         for marks in threads::map(trees, cost, |other| self.marks_in(other)) {
             self.marks.iter_mut().zip(marks?).for_each(|(total, marks)| *total += marks);
@@ -97,7 +111,7 @@ impl<'a> SupportTally<'a> {
         Ok(self.tree.inner().map(marks).collect())
     }
 
-    pub(crate) fn finish(self) -> Tree {
+    fn finish(self) -> Tree {
         let support = |(node, &marks): (usize, &usize)| {
             let possible = self.trees * self.full_marks(node);
             (possible > 0).then(|| (node, Support::Value(marks as f64 / possible as f64)))

@@ -28,6 +28,7 @@ mod quartets;
 mod weighted;
 
 pub use balanced::balanced;
+pub(crate) use goodness::{Correlation, for_each_pair};
 pub use goodness::{Goodness, goodness, residuals};
 #[cfg(feature = "l1")]
 pub use l1::least_absolute_deviation;

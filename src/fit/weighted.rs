@@ -40,8 +40,7 @@ pub fn weighted<T: Scalar>(
     weights: &DistanceMatrix,
 ) -> Result<Tree> {
     let problem = Problem::new(tree, matrix.as_ref())?;
-    let rows = tree.labels.positions_in(weights.shared_labels())?;
-    weights.as_ref().require_non_negative("weight")?;
+    let rows = weights.as_ref().rows_for("weight", &tree.labels, |_, _| false)?;
     solve(problem, |a, b, _| weights[(rows[a], rows[b])])
 }
 

@@ -42,6 +42,21 @@ pub(crate) fn sum<T: Copy + Into<f64>>(values: &[T]) -> f64 {
     sum_of_pairs(values, values, |value, _| value.into())
 }
 
+/// The least of `values`, none of which is NaN; +∞ if there are none.
+pub(crate) fn least(values: &[f64]) -> f64 {
+    let lesser = |least: f64, value: f64| if value < least { value } else { least };
+    let (blocks, rest) = values.as_chunks::<LANES>();
+    let lanes = vectorized(
+        #[inline(always)]
+        || {
+            blocks.iter().fold([f64::INFINITY; LANES], |lanes, block| {
+                std::array::from_fn(|lane| lesser(lanes[lane], block[lane]))
+            })
+        },
+    );
+    lanes.iter().chain(rest).copied().fold(f64::INFINITY, lesser)
+}
+
 /// Every instruction set that this processor can run.
 #[cfg(test)]
 pub(crate) fn available_levels() -> Vec<Level> {

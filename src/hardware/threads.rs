@@ -6,14 +6,17 @@
 #[cfg(feature = "parallel")]
 use rayon::prelude::*;
 
+/// The number of threads. Asking starts the global pool, if there is no other.
+pub(crate) fn count() -> usize {
+    #[cfg(feature = "parallel")]
+    return rayon::current_num_threads();
+    #[cfg(not(feature = "parallel"))]
+    return 1;
+}
+
 /// Whether `cost`, in cells read, repays waking other threads.
 pub(crate) fn pay_off(cost: usize) -> bool {
-    #[cfg(feature = "parallel")]
-    if cost >= 1 << 18 {
-        return rayon::current_num_threads() > 1;
-    }
-    let _ = cost;
-    false
+    cost >= 1 << 18 && count() > 1
 }
 
 /// Applies `work` to each item, and returns the results in order.

@@ -21,6 +21,7 @@ mod sums;
 mod weights;
 
 pub use reduction::{SubtreeReduction, SumOverSubsets, join, join_with};
+pub(crate) use subsets::Subset;
 pub use subsets::subset_count;
 pub use sums::PairSums;
 pub(crate) use weights::require_subset;

@@ -36,13 +36,13 @@ pub(super) fn binomial(n: usize, k: usize) -> f64 {
 }
 
 /// One subset, ascending, of a family whose [`subset_count`] exists.
-pub(super) struct Subset {
-    pub(super) members: Vec<usize>,
+pub(crate) struct Subset {
+    pub(crate) members: Vec<usize>,
     taxa: usize,
 }
 
 impl Subset {
-    pub(super) fn with_rank(taxa: usize, size: usize, mut rank: u64) -> Self {
+    pub(crate) fn with_rank(taxa: usize, size: usize, mut rank: u64) -> Self {
         let mut members = Vec::with_capacity(size);
         for taxon in 0..taxa {
             let Some(after) = size.checked_sub(members.len() + 1) else { break };
@@ -55,7 +55,7 @@ impl Subset {
     }
 
     /// Moves on to the next subset, if there is one.
-    pub(super) fn advance(&mut self) {
+    pub(crate) fn advance(&mut self) {
         let spare = self.taxa - self.members.len();
         if let Some(place) =
             (0..self.members.len()).rfind(|&place| self.members[place] < spare + place)

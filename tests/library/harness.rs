@@ -106,12 +106,15 @@ fn the_published_components_and_methods_pass() {
     let harness = Harness::new().cases(150);
     harness.check_estimator(&MeanLengths).unwrap();
     harness.check_estimator(&LeastSquaresLengths).unwrap();
+    harness.check_estimator(&Mvr::with_power(2.0)).unwrap();
+    harness.check_reduction(&Mvr::with_power(1.0)).unwrap();
+    harness.check_search(&IncompleteQ::new()).unwrap();
     harness.check_reduction(&ClusterSizeMu).unwrap();
     harness.check_reduction(&BionjMu::new()).unwrap();
     harness
         .check_reduction(&MinimumVariance::new(|a, b| if a == b { 1.0 + a[0] as f64 } else { 0.1 }))
         .unwrap();
-    for method in [nj::<f64> as fn(DistanceMatrix) -> _, unj, bionj, addtree] {
+    for method in [nj::<f64> as fn(DistanceMatrix) -> _, unj, bionj, mvr, addtree] {
         harness.check_consistency(&method).unwrap();
         harness.check_safety_radius(&method).unwrap();
     }

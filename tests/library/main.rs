@@ -2,19 +2,28 @@
 
 mod common;
 
+mod check;
 mod compare;
 mod components;
+mod degens;
 mod engine;
 mod fit;
 #[cfg(feature = "harness")]
 mod harness;
 mod likelihood;
+mod linkage;
 mod matrix;
 mod newick;
+mod noisy;
 mod own_bionj;
+mod read_alignment;
+mod read_matrix;
+mod refine;
+mod resample;
 mod search;
 mod sequence;
 mod shared;
 mod simulate;
 mod subtree;
 mod tree;
+mod write_matrix;

@@ -28,7 +28,7 @@ pub struct Args {
     support: Support,
 }
 
-#[derive(Clone, Copy, Default, ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, ValueEnum)]
 pub enum Support {
     /// The share of the trees that have the split
     #[default]

@@ -51,6 +51,12 @@ fn hint(error: &Error) -> Option<&'static str> {
             _ => None,
         },
         Error::Asymmetric { .. } => Some("--symmetrize takes the mean of the two directions"),
+        Error::Missing { .. } => {
+            Some("--allow-missing works with the distances that are known, where the method can")
+        }
+        Error::UndefinedDistance { .. } => {
+            Some("--cap D gives such pairs the distance D; --allow-missing leaves them out")
+        }
         Error::OutOfMemory { .. } => Some("njoin tree --precision f32 needs half as much"),
         _ => None,
     }

@@ -66,8 +66,12 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         "--power, --weights and --allow-missing need --objective wls",
     )?;
     let trees = args.tree.trees()?;
-    let matrix = args.reading.matrix(&args.matrix)?;
-    let weights = args.weights.as_ref().map(Source::plain_matrix).transpose()?;
+    let matrix = args.reading.open(&args.matrix)?.only_matrix()?;
+    let weights = args
+        .weights
+        .as_ref()
+        .map(|source| source.plain_matrix()?.into_complete().map_err(|error| source.fail(error)))
+        .transpose()?;
     let distances = match args.allow_missing {
         true => Distances::Partial(matrix),
         false => {

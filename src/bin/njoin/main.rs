@@ -1,13 +1,16 @@
 //! `njoin`: the library from the command line.
 
+mod check;
 mod compare;
 mod consensus;
 mod draw;
 mod failure;
 mod fit;
 mod input;
+mod matrix;
 mod output;
 mod progress;
+mod sequences;
 mod tree;
 
 use std::num::NonZeroUsize;
@@ -36,12 +39,16 @@ struct Cli {
 enum Command {
     /// Build a tree from a distance matrix or an alignment
     Tree(Box<tree::Args>),
+    /// Write a matrix, the distances of an alignment, or the path lengths of a tree
+    Matrix(matrix::Args),
     /// Fit edge lengths to a given tree, and report the fit on standard error
     Fit(fit::Args),
     /// Measure the distance between trees
     Compare(compare::Args),
     /// Summarise many trees in one
     Consensus(consensus::Args),
+    /// Report how tree-like and how clock-like a matrix is
+    Check(check::Args),
     /// Draw a tree as text, or as SVG with -o FILE.svg
     Draw(draw::Args),
 }
@@ -49,6 +56,8 @@ enum Command {
 fn run(command: &Command) -> Result<(), Failure> {
     match command {
         Command::Tree(args) => tree::run(args),
+        Command::Matrix(args) => matrix::run(args),
+        Command::Check(args) => check::run(args),
         Command::Fit(args) => fit::run(args),
         Command::Compare(args) => compare::run(args),
         Command::Consensus(args) => consensus::run(args),

@@ -5,7 +5,6 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use neighbor_joining::Error;
 use tempfile::TempPath;
 
 use crate::failure::Failure;
@@ -41,11 +40,19 @@ impl Output {
         Ok(Self { name, writer: BufWriter::new(Box::new(file)), pending })
     }
 
-    pub fn write<E: Into<Error>>(
+    pub fn write(
         &mut self,
-        write: impl FnOnce(&mut dyn Write) -> Result<(), E>,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Failure> {
         write(&mut self.writer).map_err(|error| Failure::at(&self.name, error))
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn sink(&mut self) -> &mut dyn Write {
+        &mut self.writer
     }
 
     pub fn line(&mut self, line: impl Display) -> Result<(), Failure> {

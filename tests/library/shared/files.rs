@@ -1,5 +1,8 @@
 //! Every sample file gives the facts listed for it.
 
+use std::collections::BTreeSet;
+
+use neighbor_joining::sequence::Alphabet;
 use neighbor_joining::{Tree, io};
 
 use super::{bytes, table, trees};
@@ -10,6 +13,10 @@ struct Facts {
     data_sets: usize,
     taxa: usize,
     first_and_last: [String; 2],
+    dialect: String,
+    sites: String,
+    /// Of the first two taxa and of the last two.
+    values: [String; 2],
     notes: String,
 }
 
@@ -21,6 +28,9 @@ impl Facts {
             data_sets: row[6].parse().unwrap(),
             taxa: row[7].parse().unwrap(),
             first_and_last: [row[9].clone(), row[10].clone()],
+            dialect: row[1].clone(),
+            sites: row[8].clone(),
+            values: [row[11].clone(), row[12].clone()],
             notes: row[13].clone(),
         };
         rows.map(facts).collect()
@@ -74,4 +84,55 @@ fn tree_files() {
     }
     let supported = &trees("files/trees/raxml_branchlabels.nwk")[0];
     assert_eq!(supported.edges().filter_map(|edge| edge.support()).count(), 61);
+}
+
+#[test]
+#[ignore = "needs NJ_SHARED"]
+fn matrix_files() {
+    let all = Facts::of("matrices/");
+    assert_eq!(all.len(), 21);
+    for facts in all {
+        let (text, in_percent) = (bytes(&facts.file), facts.dialect.contains("percent"));
+        let mut reader = io::Reader::new(&text[..]).percent_identity(in_percent);
+        let read: Result<Vec<_>, _> =
+            std::iter::from_fn(|| reader.next_matrix::<f64>().transpose()).collect();
+        let read = read.unwrap_or_else(|error| panic!("{}: {error}", facts.file));
+        let (matrix, last) = (&read[0], facts.taxa - 1);
+        facts.check(read.len(), matrix.labels());
+        let expected = facts.values.each_ref().map(|value| {
+            value
+                .parse()
+                .ok()
+                .map(|value: f64| if in_percent { (100.0 - value) / 100.0 } else { value })
+        });
+        assert_eq!([matrix.get(0, 1), matrix.get(last - 1, last)], expected, "{}", facts.file);
+        let holes = ["NA x", "-1.000000 x", "absent x"].iter().find_map(|words| facts.count(words));
+        assert_eq!(matrix.missing_count(), holes.unwrap_or(0), "{}", facts.file);
+        assert_eq!(reader.take_warnings(), [], "{}", facts.file);
+
+        let mut unconverted = io::Reader::new(&text[..]);
+        let is_noticed =
+            unconverted.next_matrix::<f64>().is_err() || !unconverted.take_warnings().is_empty();
+        assert_eq!(is_noticed, in_percent, "{}", facts.file);
+    }
+}
+
+#[test]
+#[ignore = "needs NJ_SHARED"]
+fn alignment_files() {
+    let all = Facts::of("alignments/");
+    assert_eq!(all.len(), 6);
+    for facts in all {
+        let alignment = io::read_alignment(&bytes(&facts.file)[..])
+            .unwrap_or_else(|error| panic!("{}: {error}", facts.file));
+        facts.check(1, alignment.labels());
+        assert_eq!(alignment.site_count().to_string(), facts.sites);
+        assert_eq!(alignment.alphabet() == Alphabet::Protein, facts.dialect.contains("protein"));
+        let symbols: BTreeSet<char> =
+            alignment.sequences().flatten().map(|&symbol| char::from(symbol)).collect();
+        assert_eq!(
+            facts.notes.split(';').next().unwrap(),
+            format!("symbols {}", String::from_iter(symbols))
+        );
+    }
 }

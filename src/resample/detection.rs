@@ -1,0 +1,40 @@
+//! The stability of the clusters of a dendrogram.
+
+use crate::compare::clusters_found;
+use crate::linkage::Dendrogram;
+use crate::{Error, Result, Tree};
+
+/// For each merge of `dendrogram`, the share of the rooted `trees` that have its cluster.
+///
+/// With the trees of a [parametric bootstrap](super::Resampling::parametric), this estimates the
+/// probability that the method detects the cluster (Degens, Lausen and Vach 1990, formula 7.12). They
+/// call a cluster of three taxa or more stable above 0.9, and not stable at 0.8 or below.
+///
+/// # Errors
+///
+/// [`Error::DifferentTaxa`]; [`Error::InvalidParameter`] if there are no trees.
+///
+/// # Example
+///
+/// ```
+/// use neighbor_joining::linkage::AverageLinkage;
+/// use neighbor_joining::resample::{Resampling, detection_probabilities};
+/// use neighbor_joining::DistanceMatrix;
+///
+/// let matrix = DistanceMatrix::from_condensed([1.0, 9.0, 9.1, 9.0, 9.1, 8.9])?;
+/// let variances = DistanceMatrix::from_fn(4, |_, _| 0.25)?;
+/// let method = AverageLinkage::generalized();
+/// let dendrogram = method.build(&matrix, None)?;
+///
+/// let bootstrap = Resampling::parametric(&dendrogram.to_tree(), &matrix, &variances, 1)?;
+/// let replicates = bootstrap.trees(0..200, |data| Ok(method.build(&data, None)?.to_tree()))?;
+/// let shares = detection_probabilities(&dendrogram, &replicates.trees)?;
+/// assert!(shares[0] == 1.0 && shares[1] < 0.8);
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
+pub fn detection_probabilities(dendrogram: &Dendrogram, trees: &[Tree]) -> Result<Vec<f64>> {
+    Error::require(!trees.is_empty(), "the number of trees", 0, "at least 1")?;
+    let tree = dendrogram.to_tree();
+    let counts = clusters_found(&tree, trees)?;
+    Ok(tree.inner().map(|node| counts[node] as f64 / trees.len() as f64).collect())
+}

@@ -1,0 +1,172 @@
+//! Replicate data sets, and their trees.
+
+use std::fmt;
+use std::ops::{ControlFlow, Range};
+
+use crate::hardware::threads;
+use crate::matrix::{Labels, Triangle};
+use crate::progress::unwatched;
+use crate::random::Random;
+use crate::sequence::Alignment;
+use crate::tree::TreeBuilder;
+use crate::{Error, IncompleteMatrix, Progress, Result, Scalar, Tree, fit};
+
+type Draw<'a, D> = dyn Fn(&mut Random) -> Result<D> + Send + Sync + 'a;
+
+/// A numbered series of replicates of some data `D`.
+///
+/// Replicate k depends on the seed and k alone. So the number of threads changes nothing, and any
+/// scheduler can give each machine a range of them.
+pub struct Resampling<'a, D> {
+    labels: Labels,
+    seed: u64,
+    draw: Box<Draw<'a, D>>,
+}
+
+/// The trees of a range of replicates.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ReplicateTrees {
+    /// One for each replicate, in order.
+    pub trees: Vec<Tree>,
+    /// The replicates that have no tree because a distance is undefined. Each is a star in `trees`, so
+    /// it supports no edge and still counts toward the total.
+    pub undefined: Vec<u64>,
+}
+
+impl<'a> Resampling<'a, Alignment> {
+    /// Draws as many columns as there are, with replacement (Felsenstein 1985).
+    pub fn bootstrap(alignment: &'a Alignment, seed: u64) -> Self {
+        Self::of_columns(alignment, seed, |random, sites| {
+            (0..sites).map(|_| random.below(sites)).collect()
+        })
+    }
+
+    /// Draws half of the columns, rounded up, without replacement (Felsenstein 1985).
+    pub fn jackknife(alignment: &'a Alignment, seed: u64) -> Self {
+        Self::of_columns(alignment, seed, |random, sites| {
+            random.permutation(sites).split_off(sites / 2)
+        })
+    }
+
+    fn of_columns(
+        alignment: &'a Alignment,
+        seed: u64,
+        pick: fn(&mut Random, usize) -> Vec<usize>,
+    ) -> Self {
+        let draw = move |random: &mut Random| {
+            let mut columns = pick(random, alignment.site_count());
+            columns.sort_unstable();
+            Ok(alignment.with_columns(&columns))
+        };
+        Self { labels: alignment.labels.clone(), seed, draw: Box::new(draw) }
+    }
+}
+
+impl Resampling<'static, IncompleteMatrix> {
+    /// The parametric bootstrap, for a matrix without an alignment: the path lengths of `tree`, plus
+    /// independent normal errors with the given `variances` (Degens, Lausen and Vach 1990).
+    ///
+    /// A replicate has the taxa and the holes of `matrix`, whose values play no part. The other two
+    /// are matched to it by label.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::DifferentTaxa`], [`Error::MissingLength`]; [`Error::InvalidParameter`] for a variance
+    /// that is negative, or missing where there is a distance.
+    pub fn parametric<T: Scalar>(
+        tree: &Tree,
+        matrix: &impl AsRef<IncompleteMatrix<T>>,
+        variances: &impl AsRef<IncompleteMatrix>,
+        seed: u64,
+    ) -> Result<Self> {
+        let (matrix, variances) = (matrix.as_ref(), variances.as_ref());
+        let rows =
+            variances.rows_for("variance", &matrix.labels, |i, j| matrix.get(i, j).is_some())?;
+        let deviations =
+            Triangle::from_fn(rows.len(), |i, j| variances.triangle.at(rows[i], rows[j]).sqrt())?;
+        let mut expected = Triangle::<f64>::filled(rows.len(), f64::NAN)?;
+        fit::for_each_pair(tree, matrix, |i, j, _, fitted| expected.set(i, j, fitted))?;
+        let labels = matrix.labels.clone();
+        let draw = move |random: &mut Random| {
+            let drawn = Triangle::from_fn(labels.len(), |i, j| {
+                expected.at(i, j) + deviations.at(i, j) * random.normal()
+            })?;
+            IncompleteMatrix::from_parts(labels.clone(), drawn)
+        };
+        Ok(Self { labels: matrix.labels.clone(), seed, draw: Box::new(draw) })
+    }
+}
+
+impl<D> Resampling<'_, D> {
+    /// The data of one replicate.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OutOfMemory`].
+    pub fn replicate(&self, number: u64) -> Result<D> {
+        (self.draw)(&mut Random::stream(self.seed, number))
+    }
+
+    /// Has `build` make the tree of each of the `replicates`, in parallel. That can be any method,
+    /// joining from subtree weights too. [`with_supports`](crate::compare::with_supports) then puts
+    /// them on the main tree.
+    ///
+    /// # Errors
+    ///
+    /// The first error of `build`, except [`Error::UndefinedDistance`], [`Error::Missing`] and
+    /// [`Error::Unlinked`], which make a replicate [undefined](ReplicateTrees::undefined).
+    pub fn trees(
+        &self,
+        replicates: Range<u64>,
+        build: impl Fn(D) -> Result<Tree> + Sync,
+    ) -> Result<ReplicateTrees> {
+        self.trees_watched(replicates, build, unwatched)
+    }
+
+    /// As [`trees`](Self::trees), and reports the number of replicates done to `watcher`.
+    ///
+    /// # Errors
+    ///
+    /// Those of `trees`, and [`Error::Cancelled`].
+    pub fn trees_watched(
+        &self,
+        replicates: Range<u64>,
+        build: impl Fn(D) -> Result<Tree> + Sync,
+        mut watcher: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<ReplicateTrees> {
+        let mut result = ReplicateTrees { trees: Vec::new(), undefined: Vec::new() };
+        let total = replicates.end.saturating_sub(replicates.start);
+        // A whole batch may be in memory at once, so large matrices go one to a thread.
+        let batch = threads::count() * if self.labels.len() > 1000 { 1 } else { 8 };
+        for first in replicates.clone().step_by(batch) {
+            let numbers = first..replicates.end.min(first.saturating_add(batch as u64));
+            for (number, tree) in numbers
+                .clone()
+                .zip(threads::map(numbers, usize::MAX, |number| build(self.replicate(number)?)))
+            {
+                result.trees.push(match tree {
+                    Err(
+                        Error::UndefinedDistance { .. }
+                        | Error::Missing { .. }
+                        | Error::Unlinked { .. },
+                    ) => {
+                        result.undefined.push(number);
+                        let mut star = TreeBuilder::new(self.labels.clone());
+                        star.join((0..self.labels.len()).map(|leaf| (leaf, None)));
+                        star.finish()
+                    }
+                    tree => tree?,
+                });
+            }
+            Progress::new(result.trees.len() as u64, Some(total)).report(&mut watcher)?;
+        }
+        Ok(result)
+    }
+}
+
+impl<D> fmt::Debug for Resampling<'_, D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Resampling").field("seed", &self.seed).finish_non_exhaustive()
+    }
+}

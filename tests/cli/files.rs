@@ -1,0 +1,38 @@
+use std::io::Read;
+
+use crate::*;
+
+#[test]
+fn an_output_file_is_replaced_only_by_a_complete_result() {
+    let folder = Folder::with(&[("tree.nwk", "precious")]);
+    folder.assert_fails("tree - -o tree.nwk", &format!("{FOUR}4\na\nb oops\n"), 1, "line 8");
+    assert_eq!(folder.read("tree.nwk"), "precious");
+    assert_eq!(std::fs::read_dir(folder.0.path()).unwrap().count(), 2);
+    folder.out("tree - -o tree.nwk", FOUR);
+    assert_eq!(folder.read("tree.nwk"), "(c:4,d:5,(a:1,b:2):3);\n");
+
+    let table = folder.out("matrix birds.phy", "");
+    folder.out("matrix birds.phy -o birds.phy", "");
+    assert_eq!(folder.read("birds.phy"), table);
+    folder.assert_fails("tree - -o absent/tree.nwk", FOUR, 1, "absent/tree.nwk");
+}
+
+#[test]
+fn gzip_is_read_and_a_cut_archive_is_refused() {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(FOUR.as_bytes()).unwrap();
+    let (folder, packed) = (Folder::with(&[]), encoder.finish().unwrap());
+    assert_eq!(folder.out("tree -", &packed), folder.out("tree -", FOUR));
+    assert_eq!(folder.run("tree -", &packed[..packed.len() - 4]).status, Some(1));
+}
+
+#[test]
+fn a_closed_pipe_ends_the_command_quietly() {
+    let star =
+        format!("({});", (0..600).map(|leaf| format!("t{leaf}:1")).collect::<Vec<_>>().join(","));
+    let folder = Folder::with(&[("star.nwk", &star)]);
+    let mut child = folder.command("matrix star.nwk --to long").spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+}
