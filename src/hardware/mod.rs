@@ -3,5 +3,6 @@
 //! None of them may change a result.
 
 pub(crate) mod pages;
+pub(crate) mod partner;
 pub(crate) mod simd;
 pub(crate) mod threads;

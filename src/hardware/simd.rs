@@ -3,7 +3,7 @@
 //! Sums run in a fixed number of lanes whatever the width of the registers, and nothing is fused,
 //! so every instruction set gives the same bits.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 
 /// The number of independent accumulators in a sum.
 const LANES: usize = 16;
@@ -14,6 +14,27 @@ const LANES: usize = 16;
 #[inline(always)]
 pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     dispatch!(Level::new(), _ => work())
+}
+
+#[inline(always)]
+pub(crate) fn load<S: Simd, T: Copy + Into<f64>>(simd: S, values: &[T; 8]) -> f64x8<S> {
+    let mut wide = [0.0; 8];
+    for lane in 0..8 {
+        wide[lane] = values[lane].into();
+    }
+    f64x8::load_array(simd, wide)
+}
+
+/// Whether `level` packs and unpacks the lanes under a mask in one instruction.
+#[inline(always)]
+pub(crate) fn packs_lanes(level: Level) -> bool {
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    return level.as_avx512().is_some();
+    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+    {
+        let _ = level;
+        false
+    }
 }
 
 /// The sum of `term(a[i], b[i])` over two slices of one length.

@@ -31,3 +31,32 @@ pub(crate) fn map<I: Send, R: Send>(
     }
     items.into_iter().map(work).collect()
 }
+
+/// Appends `count` copies of `value`. Most of that time goes to the kernel, for fresh pages.
+pub(crate) fn extend<T: Copy + Send>(items: &mut Vec<T>, count: usize, value: T) {
+    if pay_off(count / 8) {
+        #[cfg(feature = "parallel")]
+        return items.par_extend(rayon::iter::repeat_n(value, count));
+    }
+    items.resize(items.len() + count, value);
+}
+
+/// Does `work`, of the given `cost`, while this thread does `meanwhile`.
+pub(crate) fn alongside<A: Send, B>(
+    cost: usize,
+    work: impl FnOnce() -> A + Send,
+    meanwhile: impl FnOnce() -> B,
+) -> (A, B) {
+    if pay_off(cost) {
+        #[cfg(feature = "parallel")]
+        {
+            let mut result = None;
+            let other = rayon::in_place_scope(|scope| {
+                scope.spawn(|_| result = Some(work()));
+                meanwhile()
+            });
+            return (result.expect("a scope ends after its jobs"), other);
+        }
+    }
+    (work(), meanwhile())
+}

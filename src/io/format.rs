@@ -83,9 +83,8 @@ fn recognize(lines: &[&str], wanted: Option<Format>) -> Option<Detected> {
             .next_back()
             .is_some_and(|word| word == "-" || word == "?" || parse_value(word).is_none())
     };
-    let is_bare_leaf = lines.len() == 1
-        && first.trim_end().strip_suffix(';').is_some_and(|leaf| !leaf.contains([';', ',', '\t']));
     let signs = [
+        (Format::Newick, starts_a_tree(first, lines.len() == 1)),
         (Format::Nexus, is("#nexus")),
         (Format::Mega, is("#mega")),
         (Format::Fasta, first.starts_with('>')),
@@ -94,12 +93,6 @@ fn recognize(lines: &[&str], wanted: Option<Format>) -> Option<Detected> {
         (
             Format::PhylipAlignment,
             alignment::phylip::header(first).is_some() && lines.get(1).is_some_and(ends_in_letters),
-        ),
-        (
-            Format::Newick,
-            (first.starts_with('(') && !first.contains('\t'))
-                || (first.starts_with('[') && first.contains('('))
-                || is_bare_leaf,
         ),
     ];
     if let Some((format, _)) = signs.into_iter().find(|&(format, shows)| shows && allows(format)) {
@@ -118,8 +111,34 @@ fn recognize(lines: &[&str], wanted: Option<Format>) -> Option<Detected> {
             Some(Detected::Long(list))
         }
         (_, Some((table, true))) if !is_comment => Some(Detected::Table(table)),
+        // A table with a fault must be reported as one, and not pass for a list.
+        (_, Some((table, false)))
+            if !is_comment && table.has_header_of_words() && table.has_names_in_header(lines) =>
+        {
+            Some(Detected::Table(table))
+        }
         (Some((list, _)), _) if !is_comment && !is_title(lines) => Some(Detected::Long(list)),
         _ => None,
+    }
+}
+
+fn starts_a_tree(line: &str, is_last: bool) -> bool {
+    let is_whole = line.trim_end().ends_with(';');
+    let ends_within_a_name = line.matches('\'').count() % 2 == 1;
+    match line.chars().next() {
+        Some('(') => is_whole || ends_within_a_name || !line.contains('\t'),
+        Some('[') => line.contains('('),
+        // A tree of one leaf.
+        Some('\'') => {
+            (is_whole && is_last)
+                || (ends_within_a_name && !line[1..].trim_start().starts_with(['=', '+', '-', '@']))
+        }
+        _ => {
+            is_whole
+                && is_last
+                && !line.starts_with('#')
+                && line.matches([';', ',', '\t']).count() == 1
+        }
     }
 }
 
@@ -147,5 +166,13 @@ fn is_title(lines: &[&str]) -> bool {
         cells.len() > 2 && (is_row || is_header)
     };
     let is_tree = first.contains('(') && (first.contains(';') || !is_balanced(first));
-    first.starts_with('#') || !(is_tree || Dialect::candidates(lines).any(resembles_data))
+    first.starts_with('#')
+        || !(is_tree
+            || first.matches('"').count() % 2 == 1
+            || Dialect::candidates(lines).any(resembles_data))
+}
+
+/// Whether `line` is a row of empty cells.
+pub(super) fn is_empty_row(line: &str) -> bool {
+    Dialect::candidates(&[]).any(|dialect| dialect.cells(line).all(|cell| cell.is_empty()))
 }

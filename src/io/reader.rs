@@ -5,7 +5,7 @@ use std::fmt;
 use std::io::Read;
 
 use super::alignment::{self, AlignmentPolicy};
-use super::format::{Detected, Format, detect};
+use super::format::{Detected, Format, detect, is_empty_row};
 use super::matrix::delimited::long::Lists;
 use super::matrix::delimited::table::Tables;
 use super::matrix::{Policy, clustal, mega, phylip};
@@ -252,11 +252,7 @@ impl<'a> Reader<'a> {
             lines.skip_to(head[HEAD / 2 - 1].line);
             head = lines.head(HEAD)?;
         }
-        // A row of empty cells is a blank line.
-        head.retain(|line| {
-            line.item.contains(|c: char| !c.is_whitespace() && !",;\"".contains(c))
-                || line.item.contains('(')
-        });
+        head.retain(|line| !is_empty_row(&line.item));
         let texts: Vec<&str> = head.iter().map(|line| line.item.as_str()).collect();
         let Some((start, detected)) = detect(&texts, self.format) else {
             let expected = self.format.map_or(

@@ -90,10 +90,9 @@ pub(super) fn run(
         merging.update(&join);
 
         let joined = Some([(state.ids()[x], lengths[0]), (state.ids()[y], lengths[1])]);
-        searcher.retire(&state, positions);
         let step = Step { positions, lengths, rows, new_row: &new_row };
         if let Some(former_slots) = state.apply(step, searcher.scans_everything())? {
-            searcher.renumber(&former_slots);
+            searcher.renumber(former_slots.live());
         }
         Progress { joined, ..Progress::new(done, Some(join_count)) }.report(watcher)?;
     }

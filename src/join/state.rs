@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::hardware::simd::{sum, vectorized};
-use crate::matrix::{Labels, Scalar, Store, Triangle, remove_pair};
+use crate::matrix::{Labels, Scalar, Slots, Store, Triangle, remove_pair};
 use crate::tree::{Tree, TreeBuilder};
 use crate::{DistanceMatrix, Error, Result};
 
@@ -155,7 +155,7 @@ impl State {
     }
 
     /// Carries out a join. Returns what [`Store::replace`] does.
-    pub(super) fn apply(&mut self, step: Step<'_>, keep_tight: bool) -> Result<Option<Vec<u32>>> {
+    pub(super) fn apply(&mut self, step: Step<'_>, keep_tight: bool) -> Result<Option<Slots>> {
         let Step { positions: [x, y], lengths, rows: [from_x, from_y], new_row } = step;
         let id = self.forest.join([(self.ids[x], lengths[0]), (self.ids[y], lengths[1])]);
         let size = self.sizes[x] + self.sizes[y];

@@ -71,7 +71,7 @@ impl PairTable {
 
     fn positions(&self, pair: &Pair<'_>) -> [usize; 2] {
         let nodes = pair.state().node_count();
-        assert_eq!(self.store.slots().len(), nodes, "the table must follow every join");
+        assert_eq!(self.store.slots().live().len(), nodes, "the table must follow every join");
         pair.positions()
     }
 }

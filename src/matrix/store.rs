@@ -4,17 +4,23 @@
 //! two slots dead and appends one, so slots stay in order of age. Dead slots are squeezed out in
 //! batches. Components see only *positions*: the ranks of the live slots.
 
-use super::{Cells, Scalar, Triangle, pair_index, row_start, with_cells};
+use super::{Cells, Scalar, Slots, Triangle, pair_index, row_start, with_cells};
 use crate::Result;
 use crate::hardware::simd::{sum, vectorized};
+use crate::hardware::{partner, threads};
+
+/// From this many nodes on, a second thread helps with each join.
+pub(crate) const SHARED_FROM: usize = 1024;
+const CELLS_PER_TASK: usize = 256;
+
+/// A slot, a stretch of live slots on one side of it, and the place for their distances.
+type Task<'a> = (u32, &'a [u32], &'a mut [f64]);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Store {
     cells: Cells,
-    /// The slot at each position, ascending.
-    slots: Vec<u32>,
-    /// The number of slots, live or dead.
-    used: usize,
+    slots: Slots,
+    /// The most slots that `cells` has room for.
     capacity: usize,
 }
 
@@ -23,8 +29,7 @@ impl Store {
         let size = triangle.size();
         Ok(Self {
             cells: T::into_cells(triangle.into_cells()?),
-            slots: (0..size as u32).collect(),
-            used: size,
+            slots: Slots::new(size),
             capacity: Triangle::rows_with_headroom(size),
         })
     }
@@ -33,22 +38,13 @@ impl Store {
         &self.cells
     }
 
-    pub(crate) fn slots(&self) -> &[u32] {
+    pub(crate) fn slots(&self) -> &Slots {
         &self.slots
-    }
-
-    pub(crate) fn used(&self) -> usize {
-        self.used
-    }
-
-    /// The position of a live slot.
-    pub(crate) fn position(&self, slot: usize) -> usize {
-        self.slots.partition_point(|&other| (other as usize) < slot)
     }
 
     #[inline]
     pub(crate) fn get(&self, x: usize, y: usize) -> f64 {
-        let (x, y) = (self.slots[x] as usize, self.slots[y] as usize);
+        let [x, y] = [x, y].map(|position| self.slots.live()[position] as usize);
         if x == y {
             return 0.0;
         }
@@ -57,31 +53,67 @@ impl Store {
 
     #[inline]
     pub(crate) fn set(&mut self, x: usize, y: usize, value: f64) {
-        let index = pair_index(self.slots[x] as usize, self.slots[y] as usize);
-        with_cells!(&mut self.cells, cells => cells[index] = narrow(value));
+        let [x, y] = [x, y].map(|position| self.slots.live()[position] as usize);
+        with_cells!(&mut self.cells, cells => cells[pair_index(x, y)] = narrow(value));
     }
 
     /// Fills `rows` with the distances from `x` and from `y` to the other nodes; `x < y`.
     pub(crate) fn read_rows(&self, x: usize, y: usize, rows: &mut [Vec<f64>; 2]) {
-        let slots = &self.slots;
-        let runs = [&slots[..x], &slots[x + 1..y], &slots[y + 1..]];
-        for (row, own) in rows.iter_mut().zip([slots[x], slots[y]]) {
-            row.clear();
-            for run in runs {
-                with_cells!(&self.cells, cells => read_run(cells, own as usize, run, row));
+        let (live, mut tasks) = (self.slots.live(), Vec::new());
+        for (row, own) in rows.iter_mut().zip([live[x], live[y]]) {
+            row.resize(live.len() - 2, 0.0);
+            let mut rest = row.as_mut_slice();
+            for run in [&live[..x], &live[x + 1..y], &live[y + 1..]] {
+                self.schedule(
+                    (own, run, rest.split_off_mut(..run.len()).unwrap_or_default()),
+                    &mut tasks,
+                );
             }
         }
+        self.perform(tasks);
     }
 
     /// The distances from `x` to all nodes, with `own` for itself.
     pub(crate) fn read_row(&self, x: usize, own: f64) -> Vec<f64> {
-        let (mut row, slot) = (Vec::with_capacity(self.slots.len()), self.slots[x] as usize);
-        with_cells!(&self.cells, cells => {
-            read_run(cells, slot, &self.slots[..x], &mut row);
-            row.push(own);
-            read_run(cells, slot, &self.slots[x + 1..], &mut row);
-        });
+        let (live, mut tasks) = (self.slots.live(), Vec::new());
+        let mut row = vec![own; live.len()];
+        let (before, after) = row.split_at_mut(x);
+        self.schedule((live[x], &live[..x], before), &mut tasks);
+        self.schedule((live[x], &live[x + 1..], &mut after[1..]), &mut tasks);
+        self.perform(tasks);
         row
+    }
+
+    /// Does the task now if the matrix is small, and else puts it on the list, a column in pieces.
+    fn schedule<'a>(&self, (own, run, out): Task<'a>, tasks: &mut Vec<Task<'a>>) {
+        if self.slots.live().len() < SHARED_FROM {
+            return self.read((own, run, out));
+        }
+        let length = if is_column(own, run) { CELLS_PER_TASK } else { usize::MAX };
+        tasks.extend(
+            run.chunks(length).zip(out.chunks_mut(length)).map(|(run, out)| (own, run, out)),
+        );
+    }
+
+    /// A column misses the cache at every cell, and a second core doubles the misses under way.
+    fn perform(&self, mut tasks: Vec<Task<'_>>) {
+        tasks.sort_by_key(|(own, run, _)| is_column(*own, run));
+        let misses: usize = tasks
+            .iter()
+            .filter(|(own, run, _)| is_column(*own, run))
+            .map(|(_, run, _)| run.len())
+            .sum();
+        partner::share(tasks, 8 * misses, |task| self.read(task));
+    }
+
+    fn read(&self, (own, run, out): Task<'_>) {
+        let slot = own as usize;
+        with_cells!(&self.cells, cells => if is_column(own, run) {
+            let column = &cells[slot..];
+            out.iter_mut().zip(run).for_each(|(out, &other)| *out = widen(column[row_start(other as usize)]));
+        } else {
+            self.slots.gather(&cells[row_start(slot)..][..slot], run, out);
+        });
     }
 
     /// Rounds `row` to what storing it would give.
@@ -94,7 +126,7 @@ impl Store {
 
     /// Replaces the nodes at `x < y` with a last one, whose distances to the others are `row`.
     ///
-    /// If that squeezed the dead slots out, returns the former slots of the other nodes. With
+    /// If that squeezed the dead slots out, returns the slots as they were just before. With
     /// `keep_tight` it does so more often, which pays when whole triangles are being scanned.
     pub(crate) fn replace(
         &mut self,
@@ -102,37 +134,37 @@ impl Store {
         y: usize,
         row: &[f64],
         keep_tight: bool,
-    ) -> Option<Vec<u32>> {
-        remove_pair(&mut self.slots, x, y);
-        let live = self.slots.len();
-        let tolerated = if keep_tight { 3 * live.isqrt() } else { live * 5 / 8 };
-        let squeeze = self.used >= self.capacity || self.used - live > tolerated.max(16);
-        let former = squeeze.then(|| {
+    ) -> Option<Slots> {
+        self.slots.remove(x, y);
+        let (live, used) = (self.slots.live().len(), self.slots.used());
+        let tolerated = if keep_tight { 3 * live.isqrt() } else { live * 7 / 8 };
+        let former = (used >= self.capacity || used - live > tolerated.max(16)).then(|| {
             with_cells!(&mut self.cells, cells => compact(cells, &self.slots));
-            self.used = live;
-            std::mem::replace(&mut self.slots, (0..live as u32).collect())
+            std::mem::replace(&mut self.slots, Slots::new(live))
         });
-        with_cells!(&mut self.cells, cells => append(cells, self.used, &self.slots, row));
-        self.slots.push(self.used as u32);
-        self.used += 1;
+        let slot = self.slots.used();
+        with_cells!(&mut self.cells, cells => {
+            cells.resize(row_start(slot + 1), 0.0);
+            self.slots.scatter(row, 0.0, &mut cells[row_start(slot)..]);
+        });
+        self.slots.push();
         former
     }
 
     /// The sum of the distances of each node, the missing ones aside if there are `holes`.
     pub(crate) fn row_sums(&self, holes: bool) -> Vec<f64> {
-        let mut sums = vec![0.0; self.slots.len()];
-        let mut row = Vec::with_capacity(sums.len());
-        for (position, &slot) in self.slots.iter().enumerate() {
+        let live = self.slots.live();
+        let (mut sums, mut row) = (vec![0.0; live.len()], Vec::new());
+        for (position, &slot) in live.iter().enumerate() {
             let (older, own) = sums.split_at_mut(position);
             if slot as usize == position && !holes {
-                let span = row_start(position)..row_start(position + 1);
-                own[0] = with_cells!(&self.cells, cells => add_row(&cells[span], older));
+                own[0] = with_cells!(&self.cells, cells => add_row(&cells[row_start(position)..][..position], older));
                 continue;
             }
-            row.clear();
-            with_cells!(&self.cells, cells => read_run(cells, slot as usize, &self.slots[..position], &mut row));
+            row.resize(position, 0.0);
+            self.read((slot, &live[..position], &mut row));
             if holes {
-                row.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = 0.0);
+                row.iter_mut().for_each(|value| *value = if value.is_nan() { 0.0 } else { *value });
             }
             own[0] = add_row(&row, older);
         }
@@ -140,11 +172,8 @@ impl Store {
     }
 }
 
-/// Removes the items at `x < y` and keeps the order of the rest.
-pub(crate) fn remove_pair<T: Copy>(items: &mut Vec<T>, x: usize, y: usize) {
-    items.copy_within(x + 1..y, x);
-    items.copy_within(y + 1.., y - 1);
-    items.truncate(items.len() - 2);
+fn is_column(own: u32, run: &[u32]) -> bool {
+    run.first().is_some_and(|&first| first > own)
 }
 
 #[inline(always)]
@@ -168,33 +197,21 @@ fn add_row<T: Scalar>(row: &[T], sums: &mut [f64]) -> f64 {
     )
 }
 
-/// Appends the distances from slot `own` to the slots of `run`, which all lie on one side of it.
-fn read_run<T: Scalar>(cells: &[T], own: usize, run: &[u32], out: &mut Vec<f64>) {
-    if run.first().is_some_and(|&first| (first as usize) < own) {
-        let row = &cells[row_start(own)..][..own];
-        out.extend(run.iter().map(|&slot| widen(row[slot as usize])));
-    } else {
-        let column = &cells[own.min(cells.len())..];
-        out.extend(run.iter().map(|&slot| widen(column[row_start(slot as usize)])));
-    }
-}
-
-fn append<T: Scalar>(cells: &mut Vec<T>, slot: usize, others: &[u32], row: &[f64]) {
-    cells.resize(row_start(slot + 1), T::narrow(0.0));
-    let stored = &mut cells[row_start(slot)..];
-    for (&other, &value) in others.iter().zip(row) {
-        stored[other as usize] = T::narrow(value);
-    }
-}
-
-/// Keeps only the rows and columns of `live`. No cell moves up, so this works in place.
-fn compact<T: Scalar>(cells: &mut Vec<T>, live: &[u32]) {
-    let mut kept = Vec::with_capacity(live.len());
-    for (position, &slot) in live.iter().enumerate() {
-        let row = &cells[row_start(slot as usize)..][..slot as usize];
-        kept.clear();
-        kept.extend(live[..position].iter().map(|&other| row[other as usize]));
-        cells[row_start(position)..][..position].copy_from_slice(&kept);
+/// Keeps only the rows and columns of the live slots. No cell moves up, so this works in place.
+fn compact<T: Scalar>(cells: &mut Vec<T>, slots: &Slots) {
+    let live = slots.live();
+    // A row that moves ends before its old place starts. So do all up to the slot of the first.
+    let mut first = live.iter().zip(0..).take_while(|(slot, position)| *slot == position).count();
+    while let Some(&boundary) = live.get(first) {
+        let (end, offset) = (live.len().min(boundary as usize), row_start(boundary as usize));
+        let (free, unmoved) = cells.split_at_mut(offset);
+        let mut free = &mut free[row_start(first)..];
+        let rows = (first..end)
+            .map_while(|position| Some((live[position] as usize, free.split_off_mut(..position)?)));
+        threads::map(rows, row_start(end) - row_start(first), |(slot, row)| {
+            slots.gather(&unmoved[row_start(slot) - offset..][..slot], &live[..row.len()], row);
+        });
+        first = end;
     }
     cells.truncate(row_start(live.len()));
 }

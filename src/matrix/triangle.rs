@@ -2,6 +2,8 @@
 
 use super::Scalar;
 use crate::hardware::pages::prefer_huge_pages;
+use crate::hardware::simd::vectorized;
+use crate::hardware::threads;
 use crate::{Error, Result};
 
 /// Where row `row` starts; also the number of pairs of `row` taxa.
@@ -67,7 +69,7 @@ impl<T: Scalar> Triangle<T> {
 
     pub(crate) fn filled(size: usize, value: f64) -> Result<Self> {
         let mut cells = Self::allocate(size)?;
-        cells.resize(row_start(size), T::narrow(value));
+        threads::extend(&mut cells, row_start(size), T::narrow(value));
         Ok(Self { size, cells })
     }
 
@@ -135,7 +137,12 @@ impl<T: Scalar> Triangle<T> {
     pub(crate) fn find(&self, test: impl Fn(f64) -> bool) -> Option<(usize, usize)> {
         // Without an early exit the loop over a row vectorises.
         let holds_one = |row: &[T]| row.iter().fold(false, |any, &value| any | test(value.into()));
-        let i = (1..self.size).find(|&i| holds_one(self.row(i)))?;
+        let i = (1..self.size).find(|&i| {
+            vectorized(
+                #[inline(always)]
+                || holds_one(self.row(i)),
+            )
+        })?;
         Some((i, self.row(i).iter().position(|&value| test(value.into()))?))
     }
 

@@ -18,6 +18,15 @@ fn what_is_read_is_written_back() {
 }
 
 #[test]
+fn a_file_of_any_tree_that_we_write_is_detected() {
+    for newick in
+        ["'\0a\0';", ">a;", "7:1;", "'a\tb,c';", "('a\tb',c);", "('a\t\nb',c);", "'a\nb';"]
+    {
+        assert_eq!(read_trees(newick.as_bytes()).unwrap(), [tree(newick)]);
+    }
+}
+
+#[test]
 fn blanks_comments_and_other_spellings_are_read() {
     let read = |newick| tree(newick).to_string();
     assert_eq!(

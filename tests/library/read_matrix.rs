@@ -252,6 +252,11 @@ fn errors_give_the_line_the_taxon_and_what_stood_there() {
             "\ta\tb\tc\na\t0\t1,234\t20\nb\t1,234\t0\t30\nc\t20\t30\t0\n",
             "a decimal or a number of thousands",
         ),
+        ("a\tb\t3.730\na\tc\t21\nb\tc\t3.729\n", "a decimal or a number of thousands"),
+        (
+            "x\ta\tb\tc\na\t#DIV/0!\t1\t2\nb\t1\t0\t3\nc\t2\t3\t0\n",
+            r##"line 2, taxon "a": expected a distance as value number 1, found "#DIV/0!""##,
+        ),
         (";a;b\na;0;1.234\nb;1.234;0\n", "a decimal or a number of thousands"),
         (
             ";a;b;c\na;0;0,5;1.5\nb;0,5;0;2\nc;1.5;2;0\n",

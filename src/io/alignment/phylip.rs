@@ -11,17 +11,20 @@ use crate::{Error, Result};
 type Line<'a> = (usize, &'a str);
 type Naming = fn(&str) -> (&str, &str);
 
-/// Relaxed, strict, and up to a wide gap.
-const NAMINGS: [Naming; 3] = [
-    |text| text.trim_start().split_once([' ', '\t']).unwrap_or((text, "")),
-    |text| text.split_at(text.char_indices().nth(10).map_or(text.len(), |(end, _)| end)),
-    |text| {
-        text.trim_start()
-            .split_once('\t')
-            .or_else(|| text.trim_start().split_once("  "))
-            .unwrap_or((text, ""))
-    },
-];
+const NAMINGS: [Naming; 3] = [relaxed, strict, up_to_a_gap];
+
+fn relaxed(text: &str) -> (&str, &str) {
+    text.trim_start().split_once([' ', '\t']).unwrap_or((text, ""))
+}
+
+fn strict(text: &str) -> (&str, &str) {
+    text.split_at(text.char_indices().nth(10).map_or(text.len(), |(end, _)| end))
+}
+
+fn up_to_a_gap(text: &str) -> (&str, &str) {
+    let text = text.trim();
+    text.split_once('\t').or_else(|| text.split_once("  ")).unwrap_or_else(|| relaxed(text))
+}
 
 /// The counts of taxa and of sites on a first line, and whether a letter says it is interleaved.
 pub(in crate::io) fn header(text: &str) -> Option<([usize; 2], Option<bool>)> {

@@ -5,12 +5,13 @@ use std::ops::Range;
 
 use super::policy::{Policy, justifies};
 use crate::error::ReadCause;
+use crate::hardware::simd::vectorized;
 use crate::hardware::threads;
 use crate::matrix::{Labels, Triangle};
 use crate::{Error, IncompleteMatrix, Result, Scalar};
 
 /// Rows are stored this many at a time, so that their upper parts fill whole cache lines.
-const ROWS_PER_BATCH: usize = 32;
+const ROWS_PER_BATCH: usize = 64;
 const ROWS_PER_TASK: usize = 256;
 
 /// Some of the values of one taxon.
@@ -19,9 +20,20 @@ pub(in crate::io) struct Row {
     pub(in crate::io) taxon: usize,
     pub(in crate::io) first_column: usize,
     pub(in crate::io) values: Vec<f64>,
+    /// Whether the values are known to be [ordinary](super::policy::are_ordinary).
+    pub(super) is_ordinary: bool,
 }
 
 impl Row {
+    pub(in crate::io) fn new(
+        line: usize,
+        taxon: usize,
+        first_column: usize,
+        values: Vec<f64>,
+    ) -> Self {
+        Self { line, taxon, first_column, values, is_ordinary: false }
+    }
+
     fn columns(&self) -> Range<usize> {
         self.first_column..self.first_column + self.values.len()
     }
@@ -37,6 +49,8 @@ pub(in crate::io) struct Assembler<T> {
     positions: HashMap<String, usize>,
     pending: Vec<Row>,
     values_seen: usize,
+    /// The number of rows so far, as long as they have come in the order of their taxa.
+    rows_in_order: Option<usize>,
     triangle: Option<Triangle<T>>,
 }
 
@@ -44,7 +58,16 @@ impl<T: Scalar> Assembler<T> {
     /// For a matrix that claims to have `size` taxa. Allocates nothing yet.
     pub(in crate::io) fn new(size: usize, policy: Policy) -> Self {
         let (labels, positions, pending) = Default::default();
-        Self { size, policy, labels, positions, pending, values_seen: 0, triangle: None }
+        Self {
+            size,
+            policy,
+            labels,
+            positions,
+            pending,
+            values_seen: 0,
+            rows_in_order: Some(0),
+            triangle: None,
+        }
     }
 
     /// Names the next taxon. A taxon must be named before its row is pushed.
@@ -67,7 +90,13 @@ impl<T: Scalar> Assembler<T> {
                 .check_diagonal(label, diagonal)
                 .map_err(|cause| cause.in_row(row.line, label))?;
         }
-        self.policy.admit::<T>(&mut row.values).map_err(|cause| cause.in_row(row.line, label))?;
+        if !row.is_ordinary || self.policy.percent_identity {
+            self.policy
+                .admit::<T>(&mut row.values)
+                .map_err(|cause| cause.in_row(row.line, label))?;
+        }
+        self.rows_in_order =
+            self.rows_in_order.filter(|&count| count == row.taxon).map(|count| count + 1);
         self.values_seen += row.values.len();
         self.pending.push(row);
         if self.pending.len() >= ROWS_PER_BATCH && justifies(self.values_seen, self.size) {
@@ -93,7 +122,12 @@ impl<T: Scalar> Assembler<T> {
         let cost = pending.iter().map(|row| row.values.len()).sum();
 
         let mut outcomes = threads::map(stored.chunks_mut(ROWS_PER_TASK), cost, |stored| {
-            store_upper_parts(policy, &reaching_right, stored)
+            let is_beyond =
+                |stored: &&mut [T]| self.rows_in_order.is_some_and(|count| stored.len() >= count);
+            let (near, beyond) =
+                stored.split_at_mut(stored.partition_point(|stored| !is_beyond(stored)));
+            copy_upper_parts(&reaching_right, beyond);
+            store_upper_parts(policy, &reaching_right, near)
         });
         let mut lower_parts: Vec<(&mut [T], Vec<&Row>)> = Vec::new();
         let mut by_taxon: Vec<&Row> = pending.iter().collect();
@@ -112,6 +146,35 @@ impl<T: Scalar> Assembler<T> {
         }
         self.pending.clear();
         Ok(triangle)
+    }
+}
+
+/// The shortcut for [`store_upper_parts`] where nothing has been stored yet: it only writes.
+/// The `rows` are of consecutive taxa, and reach to the last column.
+fn copy_upper_parts<T: Scalar>(rows: &[&Row], stored: &mut [&mut [T]]) {
+    // A tile of this side reads whole cache lines and writes whole ones.
+    const SIDE: usize = 16;
+    for stored in stored.chunks_mut(SIDE) {
+        let first = stored[0].len();
+        // Loads that miss the cache overlap, where stores wait for one another.
+        let targets = stored.iter().flat_map(|stored| {
+            rows.iter().step_by(8).chain(rows.last()).map(|row| stored[row.taxon])
+        });
+        std::hint::black_box(targets.filter(|&cell| cell.into().is_nan()).count());
+        for rows in rows.chunks(SIDE) {
+            let mut tile = [[f64::NAN; SIDE]; SIDE];
+            for (row, line) in rows.iter().zip(&mut tile) {
+                let values = &row.values[first - row.first_column..];
+                match values.first_chunk() {
+                    Some(values) => *line = *values,
+                    None => line[..values.len()].copy_from_slice(values),
+                }
+            }
+            for (column, stored) in stored.iter_mut().enumerate() {
+                let cells = stored[rows[0].taxon..][..rows.len()].iter_mut();
+                cells.zip(&tile).for_each(|(cell, line)| *cell = T::narrow(line[column]));
+            }
+        }
     }
 }
 
@@ -141,7 +204,11 @@ fn store_lower_part<'a, T: Scalar>(
 ) -> Result<(), Conflict<'a>> {
     let stored = stored.get_mut(row.first_column..).unwrap_or_default();
     let pairs = stored.iter().zip(&row.values);
-    if pairs.fold(true, |same, (&cell, &value)| same & (cell == T::narrow(value))) {
+    let is_same = vectorized(
+        #[inline(always)]
+        || pairs.fold(true, |same, (&cell, &value)| same & (cell == T::narrow(value))),
+    );
+    if is_same {
         return Ok(());
     }
     for ((cell, &value), column) in stored.iter_mut().zip(&row.values).zip(row.first_column..) {

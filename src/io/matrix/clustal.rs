@@ -42,7 +42,7 @@ pub(in crate::io) fn read<T: Scalar>(text: &str, policy: Policy) -> Result<Incom
             .in_row(line, name));
         }
         assembler.name(name.to_owned(), line)?;
-        assembler.push(Row { line, taxon, first_column: 0, values })?;
+        assembler.push(Row::new(line, taxon, 0, values))?;
     }
     assembler.finish()
 }

@@ -75,7 +75,7 @@ pub(in crate::io) fn read<T: Scalar>(text: &str, policy: Policy) -> Result<Incom
                 columns.len()
             )));
         }
-        assembler.push(Row { line, taxon, first_column: columns.start, values })?;
+        assembler.push(Row::new(line, taxon, columns.start, values))?;
     }
     if !scanner.rest().is_empty() {
         return Err(scanner.unexpected("nothing after the last distance"));

@@ -1,6 +1,7 @@
 //! Which numbers of a file are distances, and what is made of them.
 
 use crate::error::ReadCause;
+use crate::hardware::simd::vectorized;
 use crate::matrix::is_zero_diagonal;
 use crate::text::Number;
 use crate::{Error, Scalar, Symmetry};
@@ -26,13 +27,23 @@ pub(super) fn could_be_diagonal(value: f64) -> bool {
     value.is_nan() || is_zero_diagonal(value) || is_full_identity(value)
 }
 
+/// Whether all `values` are missing or could be distances in either precision.
+pub(super) fn are_ordinary(values: &[f64]) -> bool {
+    vectorized(
+        #[inline(always)]
+        || {
+            !values
+                .iter()
+                .fold(false, |any, &value| any | (value < 0.0) | (value > f32::MAX.into()))
+        },
+    )
+}
+
 impl Policy {
     /// Turns the values of a row into distances, with NaN for the missing.
     pub(super) fn admit<T: Scalar>(&self, values: &mut [f64]) -> Result<(), ReadCause> {
         let overflows = |value: f64| T::narrow(value).into().is_infinite();
-        let unusual =
-            values.iter().fold(false, |any, &value| any | (value < 0.0) | overflows(value));
-        if !unusual && !self.percent_identity {
+        if !self.percent_identity && are_ordinary(values) {
             return Ok(());
         }
         for (ordinal, cell) in (1..).zip(values) {

@@ -166,12 +166,7 @@ fn read_matrix<T: Scalar>(
         if taxon == rows.len() {
             rows.push((
                 name,
-                Row {
-                    line,
-                    taxon,
-                    first_column: format.shape.columns(taxon, size).start,
-                    values: Vec::new(),
-                },
+                Row::new(line, taxon, format.shape.columns(taxon, size).start, Vec::new()),
             ));
         }
         let (name, Row { values, .. }) = &mut rows[taxon];

@@ -26,8 +26,9 @@ pub(super) fn as_bytes<'a>(mut source: Box<dyn Read + 'a>) -> Result<Box<dyn Rea
         [0xef, 0xbb, 0xbf, ..] => (3, None),
         [0xff, 0xfe, ..] => (2, Some(u16::from_le_bytes)),
         [0xfe, 0xff, ..] => (2, Some(u16::from_be_bytes)),
-        [1..=255, 0, ..] => (0, Some(u16::from_le_bytes)),
-        [0, 1..=255, ..] => (0, Some(u16::from_be_bytes)),
+        // Without a mark, UTF-16 shows by its NULs. Only a quoted name could hold them otherwise.
+        [first @ 1..=255, 0, 1..=255, 0] if first != b'\'' => (0, Some(u16::from_le_bytes)),
+        [0, 1..=255, 0, 1..=255] => (0, Some(u16::from_be_bytes)),
         _ => (0, None),
     };
     let rest = Cursor::new(start.split_off(mark)).chain(source);
@@ -39,7 +40,7 @@ pub(super) fn as_bytes<'a>(mut source: Box<dyn Read + 'a>) -> Result<Box<dyn Rea
     })
 }
 
-/// A line as UTF-8 or, if it is not that, as Windows-1252, in which case it is owned.
+/// A line as UTF-8. Any bytes that are not are read as Windows-1252, and then the result is owned.
 pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     // Where Windows-1252 differs from Latin-1: the bytes from 0x80 to 0x9f.
     const HIGH: [char; 32] = [
@@ -48,7 +49,12 @@ pub(super) fn decode(bytes: &[u8]) -> Cow<'_, str> {
         'ž', 'Ÿ',
     ];
     let legacy = |&byte: &u8| *HIGH.get(usize::from(byte ^ 0x80)).unwrap_or(&char::from(byte));
-    str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(legacy).collect(), Cow::Borrowed)
+    let mended = || {
+        bytes
+            .utf8_chunks()
+            .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(legacy)))
+    };
+    str::from_utf8(bytes).map_or_else(|_| mended().collect(), Cow::Borrowed)
 }
 
 struct Utf16<R> {

@@ -11,6 +11,8 @@ use crate::hardware::threads;
 
 const FIRST_BUFFER: usize = 1 << 14;
 const BATCH_BYTES: usize = 1 << 22;
+/// A thread takes this much of a batch at a time, and the rest of the last line.
+const PIECE_BYTES: usize = 1 << 17;
 
 /// Something, and the number of the line that it came from.
 #[derive(Clone, Debug)]
@@ -23,6 +25,7 @@ pub(in crate::io) struct Numbered<T> {
 pub(in crate::io) struct Lines<'a> {
     source: Box<dyn Read + 'a>,
     buffer: Vec<u8>,
+    spare: Vec<u8>,
     /// The part of `buffer` that is read but not consumed.
     unread: Range<usize>,
     exhausted: bool,
@@ -38,6 +41,7 @@ impl<'a> Lines<'a> {
         Ok(Self {
             source,
             buffer: Vec::new(),
+            spare: Vec::new(),
             unread: 0..0,
             exhausted: false,
             consumed: 0,
@@ -51,6 +55,9 @@ impl<'a> Lines<'a> {
 
     /// Reads until the buffer is full. It grows to the size of a batch, and beyond for long lines.
     fn fill(&mut self) -> Result<()> {
+        if self.exhausted {
+            return Ok(());
+        }
         self.buffer.copy_within(self.unread.clone(), 0);
         self.unread = 0..self.unread.len();
         if self.buffer.len() < BATCH_BYTES || 2 * self.unread.end > self.buffer.len() {
@@ -68,27 +75,21 @@ impl<'a> Lines<'a> {
         Ok(())
     }
 
-    /// The whole lines in the buffer, each with the place where the next starts.
-    fn buffered(&self) -> impl Iterator<Item = (&[u8], usize)> {
-        let (bytes, mut start) = (&self.buffer[..self.unread.end], self.unread.start);
-        std::iter::from_fn(move || {
-            let rest = bytes.get(start..).filter(|rest| !rest.is_empty())?;
-            let length = memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
-            start += length
-                + match rest[length..] {
-                    [b'\r', b'\n', ..] => 2,
-                    [] | [b'\r'] if !self.exhausted => return None,
-                    [] => 0,
-                    _ => 1,
-                };
-            Some((&rest[..length], start))
-        })
+    /// The unread bytes up to the end of their last whole line.
+    fn whole_lines(&self) -> &[u8] {
+        let bytes = &self.buffer[self.unread.clone()];
+        if self.exhausted {
+            return bytes;
+        }
+        // A last CR may be the first half of a CRLF.
+        let certain = bytes.strip_suffix(b"\r").unwrap_or(bytes);
+        &bytes[..memchr::memrchr2(b'\n', b'\r', certain).map_or(0, |last| last + 1)]
     }
 
     /// The next `count` lines that are not blank, or all if there are fewer. Consumes nothing.
     pub(in crate::io) fn head(&mut self, count: usize) -> Result<Vec<Numbered<String>>> {
         loop {
-            let head: Vec<_> = (self.buffered().zip(self.consumed + 1..))
+            let head: Vec<_> = (split(self.whole_lines()).zip(self.consumed + 1..))
                 .filter(|((bytes, _), _)| !bytes.trim_ascii().is_empty())
                 .map(|((bytes, _), line)| Numbered { line, item: decode(bytes).into_owned() })
                 .take(count)
@@ -102,11 +103,11 @@ impl<'a> Lines<'a> {
 
     /// Consumes the lines before `line`, which [`head`](Self::head) has shown.
     pub(in crate::io) fn skip_to(&mut self, line: usize) {
-        let skipped = || self.buffered().zip(self.consumed + 1..line);
+        let skipped = || split(self.whole_lines()).zip(self.consumed + 1..line);
         let legacy =
             skipped().find(|((bytes, _), _)| str::from_utf8(bytes).is_err()).map(|(_, line)| line);
         if let Some(((_, next), last)) = skipped().last() {
-            (self.unread.start, self.consumed) = (next, last);
+            (self.unread.start, self.consumed) = (self.unread.start + next, last);
         }
         self.legacy_line = self.legacy_line.or(legacy);
     }
@@ -129,20 +130,57 @@ impl<'a> Lines<'a> {
         &mut self,
         parse: impl Fn(&str) -> P + Sync,
     ) -> Result<Vec<Numbered<P>>> {
-        while !self.exhausted && self.buffered().next().is_none() {
+        while !self.exhausted && self.whole_lines().is_empty() {
             self.fill()?;
         }
-        let lines: Vec<_> = self.buffered().zip(self.consumed + 1..).collect();
-        let Some(&((_, next), last)) = lines.last() else { return Ok(Vec::new()) };
-        let parsed = threads::map(lines, self.unread.len(), |((bytes, _), line)| {
-            let text = decode(bytes);
-            (Numbered { line, item: parse(&text) }, matches!(text, Cow::Owned(_)))
-        });
-        (self.unread.start, self.consumed) = (next, last);
-        let legacy = parsed.iter().find(|(_, legacy)| *legacy).map(|(parsed, _)| parsed.line);
-        self.legacy_line = self.legacy_line.or(legacy);
-        Ok(parsed.into_iter().map(|(parsed, _)| parsed).collect())
+        // The next batch is read into the other buffer while this one is parsed.
+        let whole = self.unread.start..self.unread.start + self.whole_lines().len();
+        let current = std::mem::replace(&mut self.buffer, std::mem::take(&mut self.spare));
+        if !self.exhausted {
+            self.buffer.resize(current.len(), 0);
+            self.buffer[..self.unread.end - whole.end]
+                .copy_from_slice(&current[whole.end..self.unread.end]);
+        }
+        self.unread = 0..self.unread.end - whole.end;
+        let (parsed, filled) = threads::alongside(
+            whole.len(),
+            || parse_lines(&current[whole], &parse),
+            || self.fill(),
+        );
+        filled?;
+        self.spare = current;
+        let number = |(item, is_legacy): (P, bool)| {
+            self.consumed += 1;
+            self.legacy_line = self.legacy_line.or(is_legacy.then_some(self.consumed));
+            Numbered { line: self.consumed, item }
+        };
+        Ok(parsed.into_iter().flatten().map(number).collect())
     }
+}
+
+/// `parse` of each line, and whether it was not UTF-8; in pieces.
+fn parse_lines<P: Send>(bytes: &[u8], parse: &(impl Fn(&str) -> P + Sync)) -> Vec<Vec<(P, bool)>> {
+    let mut rest = bytes;
+    let pieces = std::iter::from_fn(|| {
+        let least = PIECE_BYTES.min(rest.len().checked_sub(1)?);
+        let (_, more) = split(&rest[least..]).next()?;
+        rest.split_off(..least + more)
+    });
+    threads::map(pieces, bytes.len(), |piece| {
+        let texts = split(piece).map(|(bytes, _)| decode(bytes));
+        texts.map(|text| (parse(&text), matches!(text, Cow::Owned(_)))).collect()
+    })
+}
+
+/// The lines of `bytes`, each with the place where the next starts.
+fn split(bytes: &[u8]) -> impl Iterator<Item = (&[u8], usize)> {
+    let mut start = 0;
+    std::iter::from_fn(move || {
+        let rest = bytes.get(start..).filter(|rest| !rest.is_empty())?;
+        let length = memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
+        start += rest.len().min(length + if rest[length..].starts_with(b"\r\n") { 2 } else { 1 });
+        Some((&rest[..length], start))
+    })
 }
 
 /// A queue of parsed lines, with any amount of lookahead. Lines parsed as `None` are left out.

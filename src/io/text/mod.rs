@@ -3,10 +3,12 @@
 mod encoding;
 mod lines;
 mod number;
+mod run;
 mod scanner;
 
 pub(super) use lines::{Lines, Numbered, Parsed};
 pub(super) use number::{leading_decimal, parse_value};
+pub(super) use run::run_of_decimals;
 pub(super) use scanner::{Scanner, Word};
 
 /// What an error says it found when nothing is left.

@@ -15,8 +15,8 @@ use super::drift::Drift;
 use super::exhaustive::{Candidate, Landscape};
 use super::shortlist::Shortlist;
 use super::{keep_slots, kernels};
-use crate::hardware::threads;
-use crate::matrix::{Scalar, row_start};
+use crate::hardware::{partner, threads};
+use crate::matrix::{SHARED_FROM, Scalar, row_start};
 
 /// The first and the longest pause, in searches, once bounds have stopped paying.
 const PAUSES: (u32, u32) = (64, 512);
@@ -113,7 +113,7 @@ impl Bounds {
         // The most promising go first, and may spare the others.
         open.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let mut rest = open.as_slice();
-        let mut wave_length = 1;
+        let mut wave_length = 2;
         loop {
             let reach = limit(*best, landscape.scale, drift);
             rest = &rest[..rest.partition_point(|&(bound, _)| bound < reach)];
@@ -125,19 +125,24 @@ impl Bounds {
             wave_length = (2 * wave_length).min(1024);
             let cost = wave.iter().map(|&(_, row)| row as usize).sum();
             *cells_read += cost;
-            let fresh = threads::map(wave, cost, |&(_, row)| {
-                let row = landscape.row(row as usize);
-                dispatch!(landscape.level, simd => Shortlist::of_row(simd, row, potentials, drift.now()))
-            });
-            for (&(_, slot), list) in wave.iter().zip(fresh) {
-                let row = slot as usize;
-                keys[row] =
-                    settle(landscape, row, &list, potentials, best).min(list.floor) + drift.total();
-                lists[row] = list;
-                if list.floor - potentials[row] < limit(*best, landscape.scale, drift) {
-                    // More partners tie than a list can hold.
-                    *best = landscape.best_in_rows(&[slot], *best);
-                }
+            let read = |slot: u32| Reading::new(landscape, slot, potentials, drift, *best);
+            let readings = if threads::pay_off(cost) {
+                threads::map(wave, cost, |&(_, slot)| read(slot))
+            } else {
+                // Small matrices never start a pool.
+                let cost = if landscape.slots.len() < SHARED_FROM { 0 } else { cost };
+                let mut readings = vec![Reading::BLANK; wave.len()];
+                partner::share(
+                    wave.iter().zip(&mut readings).collect(),
+                    cost,
+                    |(&(_, slot), reading)| *reading = read(slot),
+                );
+                readings
+            };
+            for (&(_, slot), reading) in wave.iter().zip(readings) {
+                (keys[slot as usize], lists[slot as usize]) =
+                    (reading.least + drift.total(), reading.list);
+                best.consider(reading.best);
             }
         }
         open.clear();
@@ -160,6 +165,38 @@ impl Bounds {
         keep_slots(&mut self.lists, former_slots);
         self.lists.iter_mut().for_each(|list| list.renumber(&new_slot));
         self.drift.renumber(former_slots);
+    }
+}
+
+/// What reading one row gives.
+#[derive(Clone, Copy)]
+struct Reading {
+    list: Shortlist,
+    /// The least d(i, j) − u(j).
+    least: f64,
+    /// The better of its best pair and the best before.
+    best: Candidate,
+}
+
+impl Reading {
+    const BLANK: Self =
+        Self { list: Shortlist::BLANK, least: f64::NEG_INFINITY, best: Candidate::NONE };
+
+    fn new<T: Scalar>(
+        landscape: &Landscape<'_, T>,
+        slot: u32,
+        potentials: &[f64],
+        drift: &Drift,
+        mut best: Candidate,
+    ) -> Self {
+        let (row, cells) = (slot as usize, landscape.row(slot as usize));
+        let list = dispatch!(landscape.level, simd => Shortlist::of_row(simd, cells, potentials, drift.now()));
+        let least = settle(landscape, row, &list, potentials, &mut best).min(list.floor);
+        if list.floor - potentials[row] < limit(best, landscape.scale, drift) {
+            // More partners tie than a list can hold.
+            best = landscape.best_in_rows(&[slot], best);
+        }
+        Self { list, least, best }
     }
 }
 

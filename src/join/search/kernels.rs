@@ -2,21 +2,12 @@
 
 use fearless_simd::{f64x8, prelude::*};
 
-use crate::hardware::simd::vectorized;
+use crate::hardware::simd::{load, vectorized};
 use crate::matrix::Scalar;
 
 const WIDTH: usize = 8;
 /// The number of interleaved parts into which [`lane_minima`] cuts a row.
 pub(super) const LANES: usize = 4 * WIDTH;
-
-#[inline(always)]
-fn load<S: Simd, T: Scalar>(simd: S, values: &[T; WIDTH]) -> f64x8<S> {
-    let mut wide = [0.0; WIDTH];
-    for lane in 0..WIDTH {
-        wide[lane] = values[lane].into();
-    }
-    f64x8::load_array(simd, wide)
-}
 
 /// The lesser of each lane, and `least` where `value` is NaN.
 #[inline(always)]

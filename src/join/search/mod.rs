@@ -123,12 +123,10 @@ impl Searcher {
         }
 
         let store = &state.store;
-        self.offsets.resize(store.used(), f64::NEG_INFINITY);
-        for (&slot, &offset) in store.slots().iter().zip(offsets) {
-            self.offsets[slot as usize] = offset;
-        }
+        self.offsets.resize(store.slots().used(), 0.0);
+        store.slots().scatter(offsets, f64::NEG_INFINITY, &mut self.offsets);
         let best = with_cells!(store.cells(), cells => {
-            let (level, slots, offsets) = (self.level, store.slots(), &self.offsets);
+            let (level, slots, offsets) = (self.level, store.slots().live(), &self.offsets);
             let landscape = Landscape { level, cells, slots, offsets, scale };
             let bounded = self.search == Search::Auto && count >= FEW_NODES;
             let best = bounded.then(|| self.bounds.best(&landscape)).flatten();
@@ -138,7 +136,7 @@ impl Searcher {
         if best.score == f64::INFINITY {
             return Err(state.overflow(&[0, 1], best.score));
         }
-        let pair = [store.position(best.column), store.position(best.row)];
+        let pair = [best.column, best.row].map(|slot| store.slots().position(slot));
         if best.score.is_finite() { Ok(pair) } else { Err(state.overflow(&pair, best.score)) }
     }
 
@@ -147,18 +145,8 @@ impl Searcher {
         self.scanned_everything
     }
 
-    /// Notes that the nodes at `positions` are about to be joined.
-    pub(super) fn retire(&mut self, state: &State, positions: [usize; 2]) {
-        for slot in positions.map(|position| state.store.slots()[position] as usize) {
-            if let Some(offset) = self.offsets.get_mut(slot) {
-                *offset = f64::NEG_INFINITY;
-            }
-        }
-    }
-
     /// Notes that the store has moved each of `former_slots` to its rank.
     pub(super) fn renumber(&mut self, former_slots: &[u32]) {
-        self.offsets.clear();
         self.bounds.renumber(former_slots);
     }
 }

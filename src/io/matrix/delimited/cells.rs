@@ -146,6 +146,9 @@ pub(super) struct Marks {
     examples: [Option<String>; 2],
     /// Whether one of them cannot be read as thousands.
     is_settled: bool,
+    /// Whether there is a whole number other than 0, and whether a fraction ends in 0. No way of
+    /// writing decimals gives both.
+    hints_at_thousands: [bool; 2],
 }
 
 impl Marks {
@@ -158,8 +161,10 @@ impl Marks {
 
     pub(super) fn note(&mut self, number: &str) {
         let Some(place) = number.bytes().position(|byte| byte == b'.' || byte == b',') else {
+            self.hints_at_thousands[0] |= number.starts_with(|c| ('1'..='9').contains(&c));
             return;
         };
+        self.hints_at_thousands[1] |= number.ends_with('0');
         self.examples[usize::from(number.as_bytes()[place] == b',')]
             .get_or_insert_with(|| number.to_owned());
         let (whole, fraction) = (number[..place].trim_start_matches('-'), &number[place + 1..]);
@@ -179,6 +184,8 @@ pub(super) struct MarkLedger {
 impl MarkLedger {
     pub(super) fn add(&mut self, marks: Marks, line: usize) -> Result<()> {
         self.marks.is_settled |= marks.is_settled;
+        self.marks.hints_at_thousands =
+            [0, 1].map(|hint| self.marks.hints_at_thousands[hint] | marks.hints_at_thousands[hint]);
         for (known, example) in self
             .marks
             .examples
@@ -199,9 +206,12 @@ impl MarkLedger {
         }
     }
 
-    /// Fails if the mark is not the one that goes with `dialect`, and could group thousands throughout.
+    /// Fails if the mark could group thousands throughout, and either looks as if it did or is not the
+    /// one that goes with `dialect`.
     pub(super) fn finish(self, dialect: Dialect) -> Result<()> {
-        match &self.marks.examples[usize::from(dialect.delimiter != b';')] {
+        let unusual = usize::from(dialect.delimiter != b';');
+        let suspect = |&mark: &usize| mark == unusual || self.marks.hints_at_thousands == [true; 2];
+        match (0..2).filter(suspect).find_map(|mark| self.marks.examples[mark].as_ref()) {
             Some(number) if !self.marks.is_settled => {
                 let found = format_args!(
                     "{}, which may be a decimal or a number of thousands",

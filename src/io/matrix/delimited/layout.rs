@@ -41,7 +41,8 @@ impl TableRow {
                     _ if cell.is_empty() => continue,
                     Some(_) => row.marks.note(&cell),
                     None => {
-                        drop(row.stray.get_or_insert_with(|| (row.values.len(), cell.into_owned())))
+                        row.stray =
+                            row.stray.or_else(|| Some((row.values.len(), cell.into_owned())))
                     }
                 }
             } else {
@@ -96,7 +97,8 @@ impl Header {
     }
 
     /// The name of a row that is called `name`, comes `rank`-th, and is in no column by that name, if
-    /// it belongs to the column of that rank: R has mangled the name, or one side is just numbered.
+    /// it belongs to the column of that rank: the two differ in case, R has mangled one, or one side
+    /// is just numbered.
     pub(super) fn name_by_position(&self, name: &str, rank: usize) -> Option<String> {
         let column = self.names.get(rank)?;
         let is_number = |text: &str, rank: usize| {
@@ -106,7 +108,9 @@ impl Header {
         };
         let mangled: String =
             name.chars().map(|c| if c.is_alphanumeric() || c == '_' { c } else { '.' }).collect();
-        if *column == mangled
+        let is_alike = column.trim().eq_ignore_ascii_case(name.trim());
+        if is_alike
+            || *column == mangled
             || column.strip_prefix('X') == Some(&mangled)
             || self.names.iter().zip(0..).all(|(column, rank)| is_number(column, rank))
         {
@@ -179,10 +183,18 @@ impl TableLayout {
         best.map(|(is_sure, _, layout)| (layout, is_sure))
     }
 
-    /// Whether the first row of `lines`, from which it was guessed, has the name of a column.
+    /// Whether one of the first rows of `lines`, from which it was guessed, has the name of a column.
     pub(in crate::io) fn has_names_in_header(&self, lines: &[&str]) -> bool {
-        let first = lines.get(1).and_then(|line| TableRow::parse(line, self.dialect, self.named));
-        self.fit(first.as_slice()).names_in_header > 0
+        let rows =
+            lines[1..].iter().filter_map(|line| TableRow::parse(line, self.dialect, self.named));
+        self.fit(&rows.take(PROBED_ROWS).collect::<Vec<_>>()).names_in_header > 0
+    }
+
+    /// Whether it has a header that holds no number, and so cannot be a line of a list.
+    pub(in crate::io) fn has_header_of_words(&self) -> bool {
+        self.header
+            .as_ref()
+            .is_some_and(|header| header.names.iter().all(|name| value_in(name).is_none()))
     }
 
     fn fit(&self, rows: &[TableRow]) -> Fit {

@@ -75,18 +75,22 @@ impl ListLayout {
             is_ani: by_title.is_some() && by_title == titled("ani"),
         };
 
-        let Line::Pair(names, value, _) = layout.parse(body.first()?)? else { return None };
-        let is_distance = |name: &String| name.contains(['.', ',']) && value_in(name).is_some();
-        let has_numbers_only = names.iter().all(|name| value_in(name).is_some());
-        let is_list = by_title.is_some()
-            || !(names.iter().any(is_distance)
-                || (value_in(&names[1]).is_some() && width > 3 && !has_numbers_only)
-                || (value.is_nan() && cells.len() < 3));
-        let is_list = is_list
-            && (by_title.is_some()
-                || width - first <= 3
-                || !has_numbers_only
-                || lines.len() > width + 1);
+        let Line::Pair(names, ..) = layout.parse(body.first()?)? else { return None };
+        let is_number = |name: &str| value_in(name).is_some();
+        // A row of a table has a distance where the second name would be, and more columns.
+        let has_decimal_name =
+            names.iter().any(|name| name.contains(['.', ',']) && is_number(name));
+        let numbers_in = |column: usize| {
+            body.iter()
+                .filter(|line| {
+                    dialect.cells(line).nth(first + column).is_some_and(|cell| is_number(&cell))
+                })
+                .count()
+        };
+        let is_wide_table = width - first > 3
+            && 2 * numbers_in(1) > body.len()
+            && (numbers_in(0) < numbers_in(1) || lines.len() <= width + 1);
+        let is_list = by_title.is_some() || !(has_decimal_name || is_wide_table);
         is_list.then_some((layout, by_title.is_some()))
     }
 

@@ -124,7 +124,7 @@ impl<'a> Tables<'a> {
             }
             ledger.add(row.marks, line)?;
             row.values.truncate(wanted.len());
-            assembler.push(Row { line, taxon, first_column: wanted.start, values: row.values })?;
+            assembler.push(Row::new(line, taxon, wanted.start, row.values))?;
             order.push(taxon);
             labels.push(label);
         }

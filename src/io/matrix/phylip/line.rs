@@ -1,6 +1,7 @@
 //! One line of a PHYLIP matrix, and the places where its name may end.
 
-use crate::io::text::{leading_decimal, parse_value};
+use crate::io::matrix::policy::are_ordinary;
+use crate::io::text::{leading_decimal, parse_value, run_of_decimals};
 
 /// A name that ends at a gap or a number is looked for in this many bytes. One word has no limit.
 const NAME_ROOM: usize = 1024;
@@ -14,6 +15,8 @@ pub(in crate::io) struct Line {
     /// Where the last word that is not a number ends; 0 if all are numbers.
     words_end: usize,
     pub(super) numbers: Vec<f64>,
+    /// Found out while the numbers are still in the cache.
+    pub(super) is_ordinary: bool,
 }
 
 /// The conventions for where a name ends.
@@ -43,9 +46,14 @@ impl Line {
         let text = text.trim_ascii_end();
         let bytes = text.as_bytes();
         let mut numbers = Vec::with_capacity(bytes.len() / 8);
-        let (mut at, mut words_end) = (0, 0);
+        let (mut at, mut words_end, mut next_run) = (0, 0, 8);
         while at < bytes.len() {
-            if let Some((value, length)) = leading_decimal(&bytes[at..])
+            if at >= next_run && bytes[at].is_ascii_digit() {
+                let length = run_of_decimals(bytes, at, [b' ', b'\t'], &mut numbers);
+                // Where runs are short, looking for them is a waste.
+                next_run = at + length + if length < 64 { 1024 } else { 1 };
+                at += length;
+            } else if let Some((value, length)) = leading_decimal(&bytes[at..])
                 && matches!(bytes[at + length], b' ' | b'\t')
             {
                 numbers.push(value);
@@ -70,6 +78,7 @@ impl Line {
             text: text[..kept].to_owned(),
             whole,
             words_end,
+            is_ordinary: are_ordinary(&numbers),
             numbers,
         })
     }

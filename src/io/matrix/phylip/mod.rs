@@ -64,9 +64,11 @@ fn read_rows<T: Scalar>(
         else {
             return Err(explain(lines, taxon, size, columns.len(), namings[0])?);
         };
-        let (mut line, mut values) = (0, Vec::new());
+        let (mut line, mut values, mut is_ordinary) =
+            (0, Vec::new(), reading.cut.touching.is_none());
         for part in 0..reading.lines {
             let Some(mut next) = lines.pop()? else { break };
+            is_ordinary &= next.item.is_ordinary;
             if part == 0 {
                 (line, values) = (next.line, next.item.numbers);
                 values.splice(..reading.cut.skipped, reading.cut.touching);
@@ -75,7 +77,7 @@ fn read_rows<T: Scalar>(
             }
         }
         assembler.name(reading.cut.name, line)?;
-        assembler.push(Row { line, taxon, first_column: columns.start, values })?;
+        assembler.push(Row { line, taxon, first_column: columns.start, values, is_ordinary })?;
     }
     assembler.finish()
 }

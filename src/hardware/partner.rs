@@ -1,0 +1,56 @@
+//! Sharing a job of some tens of microseconds with one other thread.
+//!
+//! An idle thread of the pool falls asleep in less time than lies between two joins, and waking it
+//! takes longer than the job. So the thread that has helped stays awake for a moment, in case there
+//! is another.
+
+/// A job that costs less than reading so many cells of a row is not worth sharing.
+const LEAST_COST: usize = 8192;
+
+/// Does `work` for each of `tasks`. This thread starts from the front, and its partner from the back.
+pub(crate) fn share<T: Send>(tasks: Vec<T>, cost: usize, work: impl Fn(T) + Sync) {
+    if tasks.len() > 1 && cost >= LEAST_COST && super::threads::count() > 1 {
+        #[cfg(feature = "parallel")]
+        return awake::share(tasks, work);
+    }
+    tasks.into_iter().for_each(work);
+}
+
+#[cfg(feature = "parallel")]
+mod awake {
+    use std::sync::Mutex;
+    use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+    use std::time::{Duration, Instant};
+
+    /// How long a thread spins before it leaves the waiting to the pool.
+    const PATIENCE: Duration = Duration::from_micros(200);
+
+    /// The number of jobs so far. A change ends the wait of any partner, which is never wrong.
+    static JOBS: AtomicUsize = AtomicUsize::new(0);
+
+    pub(super) fn share<T: Send>(tasks: Vec<T>, work: impl Fn(T) + Sync) {
+        let (tasks, is_helping) = (Mutex::new(tasks.into_iter()), AtomicBool::new(false));
+        let caller = rayon::current_thread_index();
+        let job = JOBS.fetch_add(1, Ordering::Relaxed).wrapping_add(1);
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| {
+                is_helping.store(true, Ordering::Relaxed);
+                std::iter::from_fn(|| tasks.lock().ok()?.next_back()).for_each(&work);
+                is_helping.store(false, Ordering::Relaxed);
+                if rayon::current_thread_index() != caller {
+                    rayon::spawn(move || spin_while(|| JOBS.load(Ordering::Relaxed) == job));
+                }
+            });
+            std::iter::from_fn(|| tasks.lock().ok()?.next()).for_each(&work);
+            // The end of the scope would wait too, but asleep.
+            spin_while(|| is_helping.load(Ordering::Relaxed));
+        });
+    }
+
+    fn spin_while(condition: impl Fn() -> bool) {
+        let start = Instant::now();
+        while condition() && start.elapsed() < PATIENCE {
+            std::hint::spin_loop();
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! The shortcut for long rows of plain decimals, which is where a large file spends its time.
+//!
+//! It finds the decimal points, fetches the sixteen bytes around each, and converts all of
+//! those in vector registers. No number has to wait for the end of the one before.
+
+use fearless_simd::{Level, dispatch, prelude::*, u8x64, u64x8};
+
+/// The number of bytes that are searched for points at a time.
+const BLOCK: usize = 1024;
+/// The most points that such a block can have if it is valid, and room for a few too many.
+const ROOM: usize = BLOCK / 4 + 64;
+
+/// Appends the values of the numbers from `bytes[start]` on that have 1 to 7 digits on either side of
+/// a point and are each followed by one of `separators`. Returns the length that they take. It may
+/// stop before any of them, and does so near the ends of `bytes`.
+pub(in crate::io) fn run_of_decimals(
+    bytes: &[u8],
+    start: usize,
+    separators: [u8; 2],
+    values: &mut Vec<f64>,
+) -> usize {
+    dispatch!(Level::new(), simd => {
+        let (mut searched, mut done) = (start, start);
+        let (mut places, mut around) = ([0_u64; ROOM], [[0_u8; 16]; ROOM]);
+        let (mut numbers, mut starts, mut ends) = ([0.0; ROOM], [0_u64; ROOM], [0_u64; ROOM + 1]);
+        while let Some(window) = bytes.get(searched.wrapping_sub(7)..).and_then(<[u8]>::first_chunk::<{ BLOCK + 16 }>) {
+            let mut count = 0;
+            for part in (0..BLOCK).step_by(64) {
+                let Some(chunk) = window[part..].first_chunk::<80>() else { break };
+                let mut points = u8x64::from_slice(simd, &chunk[7..71]).simd_eq(b'.').to_bitmask();
+                let found = points.count_ones() as usize;
+                if found > 16 {
+                    break;
+                }
+                // A fixed number of rounds is cheaper than a branch that cannot be predicted.
+                for first in [count, count + 8].into_iter().take(if found > 8 { 2 } else { 1 }) {
+                    for (place, around) in places[first..first + 8].iter_mut().zip(&mut around[first..first + 8]) {
+                        let offset = points.trailing_zeros() as usize;
+                        points &= points.wrapping_sub(1);
+                        *place = (part + offset) as u64;
+                        around.copy_from_slice(&chunk[offset..offset + 16]);
+                    }
+                }
+                count += found;
+            }
+
+            let rounded = count.next_multiple_of(8);
+            ends[0] = done.wrapping_sub(searched) as u64;
+            for k in 0..rounded {
+                let (value, whole_digits, decimals, is_valid) = convert(around[k], separators);
+                numbers[k] = value;
+                starts[k] = if is_valid { places[k].wrapping_sub(whole_digits) } else { 1 << 32 };
+                ends[k + 1] = places[k] + decimals + 2;
+            }
+            // Each number must start where the one before it ends.
+            starts[count..rounded].copy_from_slice(&ends[count..rounded]);
+            let (start_lanes, end_lanes) = (starts[..rounded].as_chunks::<8>().0, ends.as_chunks::<8>().0);
+            let mut gaps = u64x8::splat(simd, 0);
+            for (starts, ends) in start_lanes.iter().zip(end_lanes) {
+                gaps |= u64x8::load_array_ref(simd, starts) ^ u64x8::load_array_ref(simd, ends);
+            }
+            let is_unbroken = gaps.simd_eq(0).all_true();
+            let valid = if is_unbroken { count } else { (0..count).take_while(|&k| starts[k] == ends[k]).count() };
+            values.extend_from_slice(&numbers[..valid]);
+            done = searched.wrapping_add(ends[valid] as usize);
+            searched += BLOCK;
+            if valid < count || count == 0 {
+                break;
+            }
+        }
+        done - start
+    })
+}
+
+/// From the seven bytes before a point and the eight after it: the value, its digits on either side, and whether it
+/// has such digits and a separator. It has no branch, so that it vectorises.
+#[inline(always)]
+fn convert(around: [u8; 16], separators: [u8; 2]) -> (f64, u64, u64, bool) {
+    const ZEROS: u64 = 0x3030_3030_3030_3030;
+    const LOW_BITS: u64 = 0x7f7f_7f7f_7f7f_7f7f;
+    let (halves, _) = around.as_chunks();
+    let (before, after) = (u64::from_le_bytes(halves[0]) << 8, u64::from_le_bytes(halves[1]));
+    let not_digits = |word: u64| (((word & LOW_BITS) + 0x7676_7676_7676_7676) | word) & !LOW_BITS;
+    let whole_bits = u64::from(not_digits(before ^ ZEROS).leading_zeros()) & !7;
+    let fraction_bits = u64::from(not_digits(after ^ ZEROS).trailing_zeros()) & !7;
+    let separator = after >> (fraction_bits & 63) & 0xff;
+    let is_valid = (whole_bits.wrapping_sub(8) < 56)
+        & (fraction_bits.wrapping_sub(8) < 56)
+        & ((separator == separators[0].into()) | (separator == separators[1].into()));
+
+    // The fraction is padded to eight digits. The sum is then below 2⁵³, and so exact.
+    let whole = eight_digits((before ^ ZEROS) & !(u64::MAX >> (whole_bits & 63)));
+    let fraction = eight_digits((after ^ ZEROS) & !(u64::MAX << (fraction_bits & 63)));
+    ((whole * 1e8 + fraction) / 1e8, whole_bits / 8, fraction_bits / 8, is_valid)
+}
+
+/// The number whose digits are the bytes of `digits`, the first in the lowest.
+#[inline(always)]
+fn eight_digits(digits: u64) -> f64 {
+    let twos = (digits.wrapping_mul(10) + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let four = |half: u64| (half & 0xffff) * 100 + (half >> 16 & 0xffff);
+    f64::from((four(twos) * 10_000 + four(twos >> 32)) as i32)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 600, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn a_run_is_read_as_the_standard_parser_reads_it(
+            good in "([0-9]{1,7}\\.[0-9]{1,7}[ \t]){0,300}|([0-9]\\.[0-9] ){0,600}",
+            odd in "[0-9]{0,9}[.e -]{0,2}[0-9]{0,9}[ é,]|\\.{70}",
+            more in "([0-9]{1,2}\\.[0-9]{6} ){130}",
+        ) {
+            let text = format!("name 1234{good}{odd}{more}");
+            let mut values = Vec::new();
+            let length = run_of_decimals(text.as_bytes(), 9, [b' ', b'\t'], &mut values);
+            let expected: Result<Vec<f64>, _> = text[9..9 + length].split_terminator([' ', '\t']).map(str::parse).collect();
+            prop_assert_eq!(Ok(values), expected);
+
+            let mut text = text;
+            text.replace_range(8..9, " ");
+            prop_assert!(odd.starts_with("....") || run_of_decimals(text.as_bytes(), 9, [b' ', b'\t'], &mut Vec::new()) >= good.len());
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Which rows of a [`Store`](super::Store) are alive, and moving values between their slots and a
+//! list without gaps.
+
+use fearless_simd::{Level, dispatch, f64x8, mask64x8, prelude::*};
+
+use super::Scalar;
+use crate::hardware::simd::{load, packs_lanes};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Slots {
+    /// The slot at each position, ascending.
+    live: Vec<u32>,
+    /// The same, as one bit for each slot.
+    mask: Vec<u8>,
+    /// The number of slots, live or dead.
+    used: usize,
+    level: Level,
+}
+
+impl Slots {
+    /// So many slots, all alive.
+    pub(super) fn new(count: usize) -> Self {
+        let mut slots = Self {
+            live: Vec::with_capacity(count),
+            mask: Vec::new(),
+            used: 0,
+            level: Level::new(),
+        };
+        (0..count).for_each(|_| slots.push());
+        slots
+    }
+
+    #[inline]
+    pub(crate) fn live(&self) -> &[u32] {
+        &self.live
+    }
+
+    pub(crate) fn used(&self) -> usize {
+        self.used
+    }
+
+    /// The position of a live slot.
+    pub(crate) fn position(&self, slot: usize) -> usize {
+        self.live.partition_point(|&other| (other as usize) < slot)
+    }
+
+    pub(super) fn push(&mut self) {
+        self.mask.resize(self.used / 8 + 1, 0);
+        self.mask[self.used / 8] |= 1 << (self.used % 8);
+        self.live.push(self.used as u32);
+        self.used += 1;
+    }
+
+    /// Lets the slots at the positions `x < y` die.
+    pub(super) fn remove(&mut self, x: usize, y: usize) {
+        for slot in [self.live[x], self.live[y]] {
+            self.mask[slot as usize / 8] &= !(1 << (slot % 8));
+        }
+        remove_pair(&mut self.live, x, y);
+    }
+
+    /// Fills `out` with the values of `by_slot` at `run`, which is a stretch of the live slots.
+    pub(super) fn gather<A: Scalar, B: Scalar>(&self, by_slot: &[A], run: &[u32], out: &mut [B]) {
+        let mut done = 0;
+        if let Some(&first) = run.first().filter(|_| packs_lanes(self.level)) {
+            let (block, mut within_run) = (first as usize / 8, u8::MAX << (first % 8));
+            dispatch!(self.level, simd => {
+                for (values, &mask) in by_slot[8 * block..].as_chunks().0.iter().zip(&self.mask[block..]) {
+                    let Some(place) = out[done..].first_chunk_mut() else { break };
+                    let mask = mask & std::mem::replace(&mut within_run, u8::MAX);
+                    store(load(simd, values).compress(mask64x8::from_bitmask(simd, mask.into())), place);
+                    done += mask.count_ones() as usize;
+                }
+            });
+        }
+        for (out, &slot) in out[done..].iter_mut().zip(&run[done..]) {
+            *out = B::narrow(by_slot[slot as usize].into());
+        }
+    }
+
+    /// Puts the value of each position in its slot of `by_slot`, and `filler` in the dead ones.
+    pub(crate) fn scatter<T: Scalar>(&self, values: &[f64], filler: f64, by_slot: &mut [T]) {
+        let (mut done, mut filled) = (0, 0);
+        if packs_lanes(self.level) {
+            dispatch!(self.level, simd => {
+                for (place, &mask) in by_slot.as_chunks_mut().0.iter_mut().zip(&self.mask) {
+                    let Some(next) = values[done..].first_chunk() else { break };
+                    store(load(simd, next).expand_merge(mask64x8::from_bitmask(simd, mask.into()), f64x8::splat(simd, filler)), place);
+                    (done, filled) = (done + mask.count_ones() as usize, filled + 8);
+                }
+            });
+        }
+        by_slot[filled..].fill(T::narrow(filler));
+        for (&value, &slot) in values[done..].iter().zip(&self.live[done..]) {
+            by_slot[slot as usize] = T::narrow(value);
+        }
+    }
+}
+
+#[inline(always)]
+fn store<S: Simd, T: Scalar>(vector: f64x8<S>, place: &mut [T; 8]) {
+    let wide = vector.to_array();
+    for lane in 0..8 {
+        place[lane] = T::narrow(wide[lane]);
+    }
+}
+
+/// Removes the items at `x < y` and keeps the order of the rest.
+pub(crate) fn remove_pair<T: Copy>(items: &mut Vec<T>, x: usize, y: usize) {
+    items.copy_within(x + 1..y, x);
+    items.copy_within(y + 1.., y - 1);
+    items.truncate(items.len() - 2);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::hardware::simd::available_levels;
+    use crate::random::Random;
+
+    #[test]
+    fn every_instruction_set_gathers_and_scatters_alike() {
+        for level in available_levels() {
+            let (mut slots, mut random) = (Slots { level, ..Slots::new(150) }, Random::new(1));
+            while slots.live.len() > 2 {
+                let y = 1 + random.below(slots.live.len() - 1);
+                slots.remove(random.below(y), y);
+                slots.push();
+                let values: Vec<f64> = slots.live.iter().map(|&slot| slot.into()).collect();
+                let mut by_slot = vec![0.5_f32; slots.used];
+                slots.scatter(&values, -1.0, &mut by_slot);
+                assert!((0..).zip(&by_slot).all(|(slot, &value)| value
+                    == if slots.live.contains(&slot) { slot as f32 } else { -1.0 }));
+
+                let end = random.below(values.len() + 1);
+                let run = random.below(end + 1)..end;
+                let mut gathered = vec![0.5; run.len()];
+                slots.gather(&by_slot, &slots.live[run.clone()], &mut gathered);
+                assert_eq!(gathered, values[run]);
+            }
+        }
+    }
+}
