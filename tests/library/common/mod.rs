@@ -1,5 +1,6 @@
 //! Random inputs and naive oracles, which share no code with the library.
 
+pub mod birds;
 mod oracle;
 mod random;
 
@@ -61,10 +62,4 @@ pub fn quartets(n: usize) -> impl Iterator<Item = [usize; 4]> {
 /// Runs `work` on a pool of so many threads.
 pub fn on_threads<R: Send>(threads: usize, work: impl FnOnce() -> R + Send) -> R {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
-}
-
-/// The text of a file in `tests/data`.
-pub fn fixture(name: &str) -> Vec<u8> {
-    std::fs::read(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name))
-        .unwrap()
 }
