@@ -23,7 +23,7 @@ mod awake {
     use std::time::{Duration, Instant};
 
     /// How long a thread spins before it leaves the waiting to the pool.
-    const PATIENCE: Duration = Duration::from_micros(200);
+    const PATIENCE: Duration = Duration::from_micros(500);
 
     /// The number of jobs so far. A change ends the wait of any partner, which is never wrong.
     static JOBS: AtomicUsize = AtomicUsize::new(0);
@@ -38,17 +38,29 @@ mod awake {
                 std::iter::from_fn(|| tasks.lock().ok()?.next_back()).for_each(&work);
                 is_helping.store(false, Ordering::Relaxed);
                 if rayon::current_thread_index() != caller {
-                    rayon::spawn(move || spin_while(|| JOBS.load(Ordering::Relaxed) == job));
+                    linger(caller, job, Instant::now());
                 }
             });
             std::iter::from_fn(|| tasks.lock().ok()?.next()).for_each(&work);
             // The end of the scope would wait too, but asleep.
-            spin_while(|| is_helping.load(Ordering::Relaxed));
+            spin_while(Instant::now(), || is_helping.load(Ordering::Relaxed));
         });
     }
 
-    fn spin_while(condition: impl Fn() -> bool) {
-        let start = Instant::now();
+    /// Keeps a thread of the pool awake until the job after `job`. The `caller` has work to do, so
+    /// if it picks this up, it passes it on.
+    fn linger(caller: Option<usize>, job: usize, start: Instant) {
+        rayon::spawn(move || {
+            let is_latest = || JOBS.load(Ordering::Relaxed) == job;
+            if rayon::current_thread_index() != caller {
+                spin_while(start, is_latest);
+            } else if is_latest() && start.elapsed() < PATIENCE {
+                linger(caller, job, start);
+            }
+        });
+    }
+
+    fn spin_while(start: Instant, condition: impl Fn() -> bool) {
         while condition() && start.elapsed() < PATIENCE {
             std::hint::spin_loop();
         }

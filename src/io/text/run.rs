@@ -9,6 +9,8 @@ use fearless_simd::{Level, dispatch, prelude::*, u8x64, u64x8};
 const BLOCK: usize = 1024;
 /// The most points that such a block can have if it is valid, and room for a few too many.
 const ROOM: usize = BLOCK / 4 + 64;
+/// Makes a whole number of any value with at most eight decimals.
+const SCALE: f64 = 1e8;
 
 /// Appends the values of the numbers from `bytes[start]` on that have 1 to 7 digits on either side of
 /// a point and are each followed by one of `separators`. Returns the length that they take. It may
@@ -46,12 +48,15 @@ pub(in crate::io) fn run_of_decimals(
 
             let rounded = count.next_multiple_of(8);
             ends[0] = done.wrapping_sub(searched) as u64;
-            for k in 0..rounded {
-                let (value, whole_digits, decimals, is_valid) = convert(around[k], separators);
-                numbers[k] = value;
-                starts[k] = if is_valid { places[k].wrapping_sub(whole_digits) } else { 1 << 32 };
-                ends[k + 1] = places[k] + decimals + 2;
+            // An index check in this loop would leave its last eight rounds to scalar code.
+            let outputs = numbers.iter_mut().zip(&mut starts).zip(&mut ends[1..]);
+            for ((&around, &place), ((number, start), end)) in around[..rounded].iter().zip(&places).zip(outputs) {
+                let (scaled, whole_digits, decimals, is_valid) = convert(around, separators);
+                *number = scaled;
+                *start = if is_valid { place.wrapping_sub(whole_digits) } else { 1 << 32 };
+                *end = place + decimals + 2;
             }
+            numbers[..rounded].iter_mut().for_each(|number| *number /= SCALE);
             // Each number must start where the one before it ends.
             starts[count..rounded].copy_from_slice(&ends[count..rounded]);
             let (start_lanes, end_lanes) = (starts[..rounded].as_chunks::<8>().0, ends.as_chunks::<8>().0);
@@ -72,8 +77,9 @@ pub(in crate::io) fn run_of_decimals(
     })
 }
 
-/// From the seven bytes before a point and the eight after it: the value, its digits on either side, and whether it
-/// has such digits and a separator. It has no branch, so that it vectorises.
+/// From the seven bytes before a point and the eight after it: the value times [`SCALE`], its digits
+/// on either side, and whether it has such digits and a separator. It has no branch, so that it
+/// vectorises.
 #[inline(always)]
 fn convert(around: [u8; 16], separators: [u8; 2]) -> (f64, u64, u64, bool) {
     const ZEROS: u64 = 0x3030_3030_3030_3030;
@@ -91,7 +97,7 @@ fn convert(around: [u8; 16], separators: [u8; 2]) -> (f64, u64, u64, bool) {
     // The fraction is padded to eight digits. The sum is then below 2⁵³, and so exact.
     let whole = eight_digits((before ^ ZEROS) & !(u64::MAX >> (whole_bits & 63)));
     let fraction = eight_digits((after ^ ZEROS) & !(u64::MAX << (fraction_bits & 63)));
-    ((whole * 1e8 + fraction) / 1e8, whole_bits / 8, fraction_bits / 8, is_valid)
+    (whole * SCALE + fraction, whole_bits / 8, fraction_bits / 8, is_valid)
 }
 
 /// The number whose digits are the bytes of `digits`, the first in the lowest.
