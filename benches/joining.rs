@@ -5,7 +5,7 @@ mod common;
 use criterion::{BatchSize, Criterion};
 use neighbor_joining::{Agglomerator, Result};
 
-use crate::common::{WORKLOADS, in_precision, workload};
+use crate::common::{WORKLOADS, workload};
 
 fn main() -> Result<()> {
     let taxa =
@@ -25,7 +25,7 @@ fn main() -> Result<()> {
         ] {
             group.bench_function(name, |bencher| {
                 bencher.iter_batched(
-                    || in_precision::<f32>(&matrix),
+                    || matrix.to_precision::<f32>(),
                     |matrix| method.build(matrix?),
                     BatchSize::PerIteration,
                 );

@@ -1,4 +1,63 @@
-//! Phylogenetic trees from distances.
+//! Phylogenetic trees from distances: exact neighbor joining in about O(n²), and its relatives.
+//!
+//! ```
+//! use neighbor_joining::{DistanceMatrix, ndarray::array, unj};
+//!
+//! let distances = array![[0., 3., 8., 9.], [3., 0., 9., 10.], [8., 9., 0., 9.], [9., 10., 9., 0.]];
+//! let matrix = DistanceMatrix::from_array(&distances)?.with_labels(["a", "b", "c", "d"])?;
+//! assert_eq!(unj(&matrix)?.to_string(), "(c:4,d:5,(a:1,b:2):3);");
+//! # Ok::<(), neighbor_joining::Error>(())
+//! ```
+//!
+//! # One engine, three questions
+//!
+//! A joining method replaces two nodes x and y with one, u, until three are left. Methods differ only
+//! in their answers to three questions, each of which is a trait:
+//!
+//! | Trait | Question | [`nj`] | [`unj`] | [`bionj`] |
+//! |---|---|---|---|---|
+//! | [`SelectionCriterion`](join::SelectionCriterion) | Which pair? | least Q | least Q | least Q |
+//! | [`EdgeEstimator`](join::EdgeEstimator) | How long are its two edges? | mean over nodes | mean over taxa | mean over nodes |
+//! | [`Reduction`](join::Reduction) | What weight μ has x? | ½ | its share of the taxa | of least variance |
+//!
+//! The engine then sets d(u, i) = μ (d(x, i) − d(x, u)) + (1 − μ) (d(y, i) − d(y, u)). An
+//! [`Agglomerator`] composes any three answers. Yours run on the same fast search as ours, and a
+//! closure will do:
+//!
+//! ```
+//! use neighbor_joining::join::{MeanLengths, Pair, QCriterion};
+//! use neighbor_joining::{Agglomerator, Tree, compare::robinson_foulds};
+//!
+//! let follow_the_larger = |pair: &Pair<'_>| if pair.sizes()[0] > pair.sizes()[1] { 0.9 } else { 0.1 };
+//! let method = Agglomerator::new(QCriterion, MeanLengths, follow_the_larger);
+//!
+//! let truth: Tree = "((a:1,b:2):3,c:4,(d:5,e:6):7);".parse()?;
+//! let tree = method.build(truth.path_lengths()?)?;
+//! assert_eq!(robinson_foulds(&tree, &truth)?.distance(), 0);
+//! # Ok::<(), neighbor_joining::Error>(())
+//! ```
+//!
+//! Does it give back *every* tree from its distances? The `harness` module tries thousands, and shrinks
+//! any counterexample.
+//!
+//! # Throughout the crate
+//!
+//! - Taxa are matched by label. Without labels they are `"0"`, `"1"`, and so on.
+//! - Where an argument is an `impl Into<Cow<DistanceMatrix>>`, a matrix given by value becomes the
+//!   working memory, and one given by reference is copied. Where it is an
+//!   `&impl AsRef<IncompleteMatrix>`, both kinds of matrix will do.
+//! - Bad input gives an [`Error`] that names the cause and the taxa.
+//! - A long job has a twin, `…_watched`, which reports its [`Progress`] and can be cancelled.
+//! - Neither the number of threads nor the vector instructions of the processor change a result.
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `parallel` (default) | Threads, from rayon's current pool. Small jobs stay on the caller's thread. |
+//! | `harness` | Laws and proptest strategies, to check your own components. |
+//! | `l1` | Least-absolute-deviation edge lengths, and their solver. |
+//! | `cli` | The `njoin` command. |
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
@@ -51,3 +110,9 @@ pub use matrix::{DistanceMatrix, IncompleteMatrix, Scalar, Symmetry};
 pub use progress::Progress;
 #[doc(inline)]
 pub use tree::Tree;
+
+/// The examples in the manual run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/birds.md")]
+struct Manual;

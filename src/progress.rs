@@ -9,6 +9,19 @@ use crate::{Error, Result};
 /// Every function whose name ends in `_watched` takes a closure that receives this, on the calling
 /// thread. The closure returns [`ControlFlow::Break`] to cancel the job, which then ends with
 /// [`Error::Cancelled`].
+///
+/// ```
+/// use std::ops::ControlFlow;
+///
+/// use neighbor_joining::{Agglomerator, DistanceMatrix, Error, Progress};
+///
+/// let matrix = DistanceMatrix::from_fn(50, |i, j| (i + j) as f64)?;
+/// let stop_early = |progress: Progress| {
+///     if progress.done < 10 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+/// };
+/// assert!(matches!(Agglomerator::nj().build_watched(matrix, stop_early), Err(Error::Cancelled)));
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {

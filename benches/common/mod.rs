@@ -1,7 +1,7 @@
 //! The workloads.
 
 use neighbor_joining::simulate::{Lengths, Shape, Simulator};
-use neighbor_joining::{DistanceMatrix, Result, Scalar};
+use neighbor_joining::{DistanceMatrix, Result};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -74,8 +74,4 @@ fn outbreak(taxa: usize, random: &mut Xoshiro256PlusPlus) -> Result<DistanceMatr
         .collect();
     (1..taxa).for_each(|last| originals.swap(last, random.random_range(0..=last)));
     DistanceMatrix::from_fn(taxa, |i, j| exact[(originals[i], originals[j])])
-}
-
-pub fn in_precision<T: Scalar>(matrix: &DistanceMatrix) -> Result<DistanceMatrix<T>> {
-    matrix.as_ref().to_precision()?.into_complete()
 }

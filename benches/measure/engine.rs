@@ -9,7 +9,7 @@ use neighbor_joining::simulate::{Lengths, Shape, Simulator};
 use neighbor_joining::{Agglomerator, DistanceMatrix, Error, Result, Scalar, Tree};
 
 use crate::best_of;
-use crate::common::{WORKLOADS, in_precision, workload};
+use crate::common::{WORKLOADS, workload};
 
 /// Makes the joins of a finished tree again, with no search.
 #[derive(Clone)]
@@ -43,7 +43,7 @@ fn race<T: Scalar, const N: usize>(
     for (rank, method) in (0..rounds).flat_map(|_| methods.iter().enumerate()) {
         best[rank] = best[rank].min(best_of(
             1,
-            || in_precision::<T>(matrix),
+            || matrix.to_precision::<T>(),
             |matrix| method.build(matrix),
         )?);
     }
@@ -57,7 +57,7 @@ pub fn methods() -> Result<()> {
     for kind in WORKLOADS {
         let matrix = workload(kind, 10_000)?;
         let floor = Agglomerator::new(
-            Replay(Arc::new(neighbor_joining::nj(in_precision::<f32>(&matrix)?)?)),
+            Replay(Arc::new(neighbor_joining::nj(matrix.to_precision::<f32>()?)?)),
             MeanLengths,
             Midpoint,
         );

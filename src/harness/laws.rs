@@ -21,6 +21,16 @@ use crate::{DistanceMatrix, Tree};
 /// # Errors
 ///
 /// A counterexample.
+///
+/// # Example
+///
+/// ```
+/// use neighbor_joining::join::{FixedMu, MeanLengths, QCriterion};
+/// use neighbor_joining::{Agglomerator, harness};
+///
+/// harness::check_consistency(&Agglomerator::new(QCriterion, MeanLengths, FixedMu(0.3)))?;
+/// # Ok::<(), harness::Failure>(())
+/// ```
 pub fn check_consistency(method: &impl Method) -> Result<(), Failure> {
     Harness::new().check_consistency(method)
 }

@@ -48,22 +48,22 @@ pub enum Content {
 /// # Ok::<(), neighbor_joining::Error>(())
 /// ```
 #[must_use]
-pub struct Reader<'a> {
+pub struct Reader<R> {
     format: Option<Format>,
     policy: Policy,
     alignment_policy: AlignmentPolicy,
-    stage: Stage<'a>,
+    stage: Stage<R>,
     /// The line at which the data start.
     first_line: usize,
     warnings: Vec<Warning>,
     warned_of_encoding: bool,
 }
 
-enum Stage<'a> {
-    Unopened(Box<dyn Read + 'a>),
-    Phylip(Parsed<'a, phylip::Line>),
-    Tables(Tables<'a>),
-    Lists(Lists<'a>),
+enum Stage<R> {
+    Unopened(R),
+    Phylip(Parsed<R, phylip::Line>),
+    Tables(Tables<R>),
+    Lists(Lists<R>),
     /// A format that is read whole, and has not been parsed yet.
     Text(Format, String),
     Matrices(VecDeque<IncompleteMatrix>),
@@ -72,15 +72,15 @@ enum Stage<'a> {
     Failed,
 }
 
-impl<'a> Reader<'a> {
+impl<R: Read> Reader<R> {
     /// A reader of `source`, which needs no buffering.
-    pub fn new(source: impl Read + 'a) -> Self {
+    pub fn new(source: R) -> Self {
         let (format, policy, alignment_policy, warnings) = Default::default();
         Self {
             format,
             policy,
             alignment_policy,
-            stage: Stage::Unopened(Box::new(source)),
+            stage: Stage::Unopened(source),
             first_line: 1,
             warnings,
             warned_of_encoding: false,
@@ -231,7 +231,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Opens the text if need be and does `read`. A failure leaves the reader unable to go on.
-    fn guarded<R>(&mut self, read: impl FnOnce(&mut Self) -> Result<R>) -> Result<R> {
+    fn guarded<D>(&mut self, read: impl FnOnce(&mut Self) -> Result<D>) -> Result<D> {
         self.stage = match std::mem::replace(&mut self.stage, Stage::Failed) {
             Stage::Unopened(source) => self.open(Lines::new(source)?)?,
             Stage::Failed => {
@@ -242,7 +242,7 @@ impl<'a> Reader<'a> {
         read(self).inspect_err(|_| self.stage = Stage::Failed)
     }
 
-    fn open(&mut self, mut lines: Lines<'a>) -> Result<Stage<'a>> {
+    fn open(&mut self, mut lines: Lines<R>) -> Result<Stage<R>> {
         let mut head = lines.head(HEAD)?;
         while head.len() == HEAD
             && head[..HEAD / 2]
@@ -309,7 +309,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-impl fmt::Debug for Reader<'_> {
+impl<R> fmt::Debug for Reader<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Reader").field("format", &self.format).finish_non_exhaustive()
     }

@@ -32,6 +32,14 @@ pub fn read_alignment(source: impl Read) -> Result<Alignment> {
 /// # Errors
 ///
 /// Those of [`Reader::next_tree`].
+///
+/// # Example
+///
+/// ```
+/// let trees = neighbor_joining::io::read_trees("(a,b,c);\n((a,b),c,d);\n".as_bytes())?;
+/// assert_eq!((trees.len(), trees[1].leaf_count()), (2, 4));
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
 pub fn read_trees(source: impl Read) -> Result<Vec<Tree>> {
     let mut reader = Reader::new(source);
     std::iter::from_fn(|| reader.next_tree().transpose()).collect()

@@ -26,6 +26,17 @@ enum Source {
 /// A variance of zero, as between identical taxa, is taken as vanishingly small. Compose it with
 /// [`Agglomerator::coupled`](super::Agglomerator::coupled), so that both roles share one table of
 /// variances; it also works in either role alone.
+///
+/// ```
+/// use neighbor_joining::{Agglomerator, DistanceMatrix, join::Mvr};
+///
+/// // The distance of taxa 0 and 2 is off by 4, and known to be unreliable.
+/// let matrix = DistanceMatrix::from_condensed([3.0, 12.0, 9.0, 9.0, 10.0, 9.0])?;
+/// let variances = DistanceMatrix::from_condensed([1.0, 1e6, 1.0, 1.0, 1.0, 1.0])?;
+/// let tree = Agglomerator::mvr(Mvr::with_variances(variances)).build(matrix)?;
+/// assert_eq!(format!("{tree:.2}"), "(2:4.00,3:5.00,(0:1.00,1:2.00):3.00);");
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Mvr {
     source: Source,

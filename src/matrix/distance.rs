@@ -165,6 +165,15 @@ impl<T: Scalar> DistanceMatrix<T> {
         Self::from_parts(labels, triangle)
     }
 
+    /// A copy in another precision.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotFinite`] if a distance is beyond the range of `U`; [`Error::OutOfMemory`].
+    pub fn to_precision<U: Scalar>(&self) -> Result<DistanceMatrix<U>> {
+        self.0.to_precision().map(DistanceMatrix)
+    }
+
     /// The full square.
     pub fn to_array(&self) -> Array2<T> {
         Array2::from_shape_fn((self.taxon_count(), self.taxon_count()), |pair| self[pair])

@@ -4,8 +4,8 @@
 //! distance. Estimated from m sequences at once, weights are less noisy than distances.
 //!
 //! [`join`] takes a source of [`SubtreeWeights`], reduces them to a matrix, builds its tree with any
-//! method, and recovers the edge lengths. To watch that, or to split it over machines, take the
-//! steps yourself with [`PairSums`].
+//! method, and recovers the edge lengths. To split that over machines, take the steps yourself
+//! with [`PairSums`].
 //!
 //! | Source | Its weights |
 //! |---|---|
@@ -20,7 +20,7 @@ mod subsets;
 mod sums;
 mod weights;
 
-pub use reduction::{SubtreeReduction, SumOverSubsets, join, join_with};
+pub use reduction::{SubtreeReduction, SumOverSubsets, join, join_watched, join_with};
 pub(crate) use subsets::Subset;
 pub use subsets::subset_count;
 pub use sums::PairSums;

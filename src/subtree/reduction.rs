@@ -1,8 +1,10 @@
 //! From weights to a matrix, and from its tree back to edge lengths.
 
+use std::ops::ControlFlow;
+
 use super::{PairSums, SubtreeWeights, recovery};
 use crate::join::Method;
-use crate::{DistanceMatrix, Result, Tree};
+use crate::{DistanceMatrix, Progress, Result, Tree};
 
 /// Turns subtree weights into a matrix, and the tree of that matrix into the tree of the weights.
 ///
@@ -19,7 +21,7 @@ pub trait SubtreeReduction {
     fn reduce(&self, weights: &dyn SubtreeWeights) -> Result<DistanceMatrix>;
 
     /// `tree`, which was built from such a matrix for subtrees of `size` taxa, with its true lengths.
-    /// An edge that the weights do not determine gets none.
+    /// An edge that the weights do not determine gets none. [`Tree::with_lengths`] sets them.
     ///
     /// # Errors
     ///
@@ -76,6 +78,20 @@ impl SubtreeReduction for SumOverSubsets {
 /// ```
 pub fn join(weights: &impl SubtreeWeights, method: &impl Method) -> Result<Tree> {
     join_with(weights, &SumOverSubsets, method)
+}
+
+/// As [`join`]. `watcher` hears how many subsets have been weighed, and may cancel.
+///
+/// # Errors
+///
+/// As [`join`], and [`Error::Cancelled`](crate::Error::Cancelled).
+pub fn join_watched(
+    weights: &impl SubtreeWeights,
+    method: &impl Method,
+    watcher: impl FnMut(Progress) -> ControlFlow<()>,
+) -> Result<Tree> {
+    let sums = PairSums::compute_watched(weights, .., watcher)?.into_matrix()?;
+    SumOverSubsets.recover(&method.build_tree(sums)?, weights.subtree_size())
 }
 
 /// As [`join`], with a reduction of your own.

@@ -132,6 +132,17 @@ impl SubtreeWeights for WeightTable {
 }
 
 /// Weights that a closure computes.
+///
+/// ```
+/// use neighbor_joining::{nj, subtree};
+///
+/// // The triplets of a star whose edges have these lengths.
+/// let edges = [1.0, 2.0, 3.0, 4.0, 5.0];
+/// let weight = |taxa: &[usize]| Ok(taxa.iter().map(|&taxon| edges[taxon]).sum());
+/// let tree = subtree::join(&subtree::WeightFn::new(["a", "b", "c", "d", "e"], 3, weight)?, &nj)?;
+/// assert!((tree.total_length() - 15.0).abs() < 1e-9);
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct WeightFn<F> {
     labels: Labels,

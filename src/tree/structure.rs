@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::{Edge, Node, Support};
 use crate::matrix::Labels;
+use crate::text::Names;
 use crate::{Error, Result};
 
 /// A phylogenetic tree, with optional edge lengths and supports.
@@ -109,6 +110,32 @@ impl Tree {
     /// The sum of the lengths of the edges that have one.
     pub fn total_length(&self) -> f64 {
         self.edges().filter_map(Edge::length).fold(0.0, |total, length| total + length)
+    }
+
+    /// A copy in which each edge has the length that `length` gives it.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidParameter`] if one is NaN or infinite.
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// let tree: neighbor_joining::Tree = "(a:1,b:2,c);".parse()?;
+    /// let doubled = tree.with_lengths(|edge| Some(2.0 * edge.length()?))?;
+    /// assert_eq!(doubled.to_string(), "(a:2,b:4,c);");
+    /// # Ok::<(), neighbor_joining::Error>(())
+    /// ```
+    pub fn with_lengths(&self, mut length: impl FnMut(Edge<'_>) -> Option<f64>) -> Result<Self> {
+        let mut tree = self.clone();
+        for (edge, new) in self.edges().zip(&mut tree.lengths) {
+            *new = length(edge);
+            if let Some(value) = new.filter(|value| !value.is_finite()) {
+                let name = format!("the length of the edge above {}", Names(&edge.child().taxa()));
+                return Err(Error::invalid(name, value, "finite"));
+            }
+        }
+        Ok(tree)
     }
 
     /// The number of edges of negative length.

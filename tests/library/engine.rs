@@ -236,5 +236,6 @@ fn public_types_can_cross_threads() {
         Searcher,
         PairTable,
         Progress,
+        neighbor_joining::io::Reader<std::fs::File>,
     )>();
 }

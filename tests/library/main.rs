@@ -8,8 +8,10 @@ mod components;
 mod degens;
 mod engine;
 mod fit;
+mod format_examples;
 #[cfg(feature = "harness")]
 mod harness;
+mod layers;
 mod likelihood;
 mod linkage;
 mod matrix;

@@ -91,7 +91,7 @@ const DIALECTS: &[(&str, [&str; 4])] = &[
     ("#MEGA\nTITLE: old\n!Format DataFormat=UpperRight;\n#a\n#b\n#c\n#d\n0.5 2 3\n4 5\n6\n", NAMES),
 ];
 
-fn all(mut reader: Reader<'_>) -> Result<Vec<IncompleteMatrix>> {
+fn all(mut reader: Reader<&[u8]>) -> Result<Vec<IncompleteMatrix>> {
     std::iter::from_fn(|| reader.next_matrix().transpose()).collect()
 }
 
@@ -293,7 +293,7 @@ fn errors_give_the_line_the_taxon_and_what_stood_there() {
 
 #[test]
 fn options_admit_what_is_refused_by_default() {
-    let read = |reader: Reader<'_>| all(reader).unwrap()[0].get(0, 1);
+    let read = |reader: Reader<&[u8]>| all(reader).unwrap()[0].get(0, 1);
     assert_eq!(
         read(Reader::new("2\na 0 1\nb 2 0".as_bytes()).symmetry(Symmetry::Average)),
         Some(1.5)

@@ -186,3 +186,12 @@ fn a_caterpillar_of_a_million_leaves_goes_through_everything() {
     assert_eq!(draw_text(&both[1]).lines().count(), 2 * N + 1);
     assert_eq!(draw_svg(&both[1]).matches("<text").count(), N + 1);
 }
+
+#[test]
+fn lengths_can_be_replaced_but_not_with_nan() {
+    let old = tree("((a:1,b:2)0.9:3,c,d:4):5;");
+    let new = old.with_lengths(|edge| edge.child().is_leaf().then_some(7.0)).unwrap();
+    assert_eq!(new.to_string(), "((a:7,b:7)0.9,c:7,d:7):5;");
+    let refusal = message(old.with_lengths(|edge| Some(0.0 / (edge.length()? - 3.0))));
+    assert_eq!(refusal, r#"the length of the edge above {"a", "b"} is NaN, but must be finite"#);
+}

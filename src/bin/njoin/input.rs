@@ -144,7 +144,7 @@ impl ReadArgs {
 /// An open source, which passes its warnings and errors on with its name.
 pub struct Input<'a> {
     source: &'a Source,
-    reader: Reader<'static>,
+    reader: Reader<Box<dyn Read>>,
 }
 
 impl Input<'_> {
@@ -176,7 +176,7 @@ impl Input<'_> {
 
     fn read<R>(
         &mut self,
-        read: impl FnOnce(&mut Reader<'static>) -> Result<R>,
+        read: impl FnOnce(&mut Reader<Box<dyn Read>>) -> Result<R>,
     ) -> Result<R, Failure> {
         let result = read(&mut self.reader);
         for warning in self.reader.take_warnings() {

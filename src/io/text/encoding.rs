@@ -1,7 +1,7 @@
 //! The encodings in which people save text.
 
 use std::borrow::Cow;
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Chain, Cursor, Read};
 
 use crate::Result;
 use crate::error::ReadCause;
@@ -9,35 +9,57 @@ use crate::error::ReadCause;
 /// Two bytes of UTF-16, in one byte order.
 type Unit = fn([u8; 2]) -> u16;
 
-/// `source` without its byte-order mark, and as UTF-8 if it was UTF-16.
-pub(super) fn as_bytes<'a>(mut source: Box<dyn Read + 'a>) -> Result<Box<dyn Read + 'a>> {
-    let mut start = Vec::new();
-    source.by_ref().take(4).read_to_end(&mut start)?;
-    let not_text = |found| Err(ReadCause::unexpected("plain text", found).at(1));
-    let (mark, unit): (usize, Option<Unit>) = match start[..] {
-        [0x1f, 0x8b, ..] => return not_text("gzip data"),
-        [b'B', b'Z', b'h', b'1'..=b'9'] | [0xfd, b'7', b'z', b'X'] | [0x28, 0xb5, 0x2f, 0xfd] => {
-            return not_text("compressed data; unpack it first");
+/// A source without its byte-order mark, and as UTF-8 if it was UTF-16.
+pub(super) struct Bytes<R>(Encoded<Chain<Cursor<Vec<u8>>, R>>);
+
+enum Encoded<R> {
+    Narrow(R),
+    Wide(Utf16<R>),
+}
+
+impl<R: Read> Bytes<R> {
+    pub(super) fn new(mut source: R) -> Result<Self> {
+        let mut start = Vec::new();
+        source.by_ref().take(4).read_to_end(&mut start)?;
+        let not_text = |found| Err(ReadCause::unexpected("plain text", found).at(1));
+        let (mark, unit): (usize, Option<Unit>) = match start[..] {
+            [0x1f, 0x8b, ..] => return not_text("gzip data"),
+            [b'B', b'Z', b'h', b'1'..=b'9']
+            | [0xfd, b'7', b'z', b'X']
+            | [0x28, 0xb5, 0x2f, 0xfd] => {
+                return not_text("compressed data; unpack it first");
+            }
+            [b'P', b'K', 3, 4] | [0xd0, 0xcf, 0x11, 0xe0] => {
+                return not_text("a workbook or an archive; save the sheet as CSV");
+            }
+            [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => return not_text("UTF-32; save it as UTF-8"),
+            [0xef, 0xbb, 0xbf, ..] => (3, None),
+            [0xff, 0xfe, ..] => (2, Some(u16::from_le_bytes)),
+            [0xfe, 0xff, ..] => (2, Some(u16::from_be_bytes)),
+            // Without a mark, UTF-16 shows by its NULs. Only a quoted name could hold them otherwise.
+            [first @ 1..=255, 0, 1..=255, 0] if first != b'\'' => (0, Some(u16::from_le_bytes)),
+            [0, 1..=255, 0, 1..=255] => (0, Some(u16::from_be_bytes)),
+            _ => (0, None),
+        };
+        let rest = Cursor::new(start.split_off(mark)).chain(source);
+        Ok(Self(match unit {
+            Some(unit) => Encoded::Wide(Utf16 {
+                source: BufReader::new(rest),
+                unit,
+                ready: Cursor::default(),
+            }),
+            None => Encoded::Narrow(rest),
+        }))
+    }
+}
+
+impl<R: Read> Read for Bytes<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match &mut self.0 {
+            Encoded::Narrow(source) => source.read(buffer),
+            Encoded::Wide(source) => source.read(buffer),
         }
-        [b'P', b'K', 3, 4] | [0xd0, 0xcf, 0x11, 0xe0] => {
-            return not_text("a workbook or an archive; save the sheet as CSV");
-        }
-        [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => return not_text("UTF-32; save it as UTF-8"),
-        [0xef, 0xbb, 0xbf, ..] => (3, None),
-        [0xff, 0xfe, ..] => (2, Some(u16::from_le_bytes)),
-        [0xfe, 0xff, ..] => (2, Some(u16::from_be_bytes)),
-        // Without a mark, UTF-16 shows by its NULs. Only a quoted name could hold them otherwise.
-        [first @ 1..=255, 0, 1..=255, 0] if first != b'\'' => (0, Some(u16::from_le_bytes)),
-        [0, 1..=255, 0, 1..=255] => (0, Some(u16::from_be_bytes)),
-        _ => (0, None),
-    };
-    let rest = Cursor::new(start.split_off(mark)).chain(source);
-    Ok(match unit {
-        Some(unit) => {
-            Box::new(Utf16 { source: BufReader::new(rest), unit, ready: Cursor::default() })
-        }
-        None => Box::new(rest),
-    })
+    }
 }
 
 /// A line as UTF-8. Any bytes that are not are read as Windows-1252, and then the result is owned.

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::io::{ErrorKind, Read};
 use std::ops::Range;
 
-use super::encoding::{as_bytes, decode};
+use super::encoding::{Bytes, decode};
 use crate::Result;
 use crate::hardware::threads;
 
@@ -22,8 +22,8 @@ pub(in crate::io) struct Numbered<T> {
 }
 
 /// The lines of a text, whether they end in LF, CRLF or CR.
-pub(in crate::io) struct Lines<'a> {
-    source: Box<dyn Read + 'a>,
+pub(in crate::io) struct Lines<R> {
+    source: Bytes<R>,
     buffer: Vec<u8>,
     spare: Vec<u8>,
     /// The part of `buffer` that is read but not consumed.
@@ -35,9 +35,9 @@ pub(in crate::io) struct Lines<'a> {
     legacy_line: Option<usize>,
 }
 
-impl<'a> Lines<'a> {
-    pub(in crate::io) fn new(source: Box<dyn Read + 'a>) -> Result<Self> {
-        let source = as_bytes(source)?;
+impl<R: Read> Lines<R> {
+    pub(in crate::io) fn new(source: R) -> Result<Self> {
+        let source = Bytes::new(source)?;
         Ok(Self {
             source,
             buffer: Vec::new(),
@@ -184,18 +184,18 @@ fn split(bytes: &[u8]) -> impl Iterator<Item = (&[u8], usize)> {
 }
 
 /// A queue of parsed lines, with any amount of lookahead. Lines parsed as `None` are left out.
-pub(in crate::io) struct Parsed<'a, P> {
-    lines: Lines<'a>,
+pub(in crate::io) struct Parsed<R, P> {
+    lines: Lines<R>,
     parse: Box<Parse<P>>,
     queue: VecDeque<Numbered<P>>,
 }
 
-type Parse<P> = dyn Fn(&str) -> Option<P> + Sync;
+type Parse<P> = dyn Fn(&str) -> Option<P> + Send + Sync;
 
-impl<'a, P: Send> Parsed<'a, P> {
+impl<R: Read, P: Send> Parsed<R, P> {
     pub(in crate::io) fn new(
-        lines: Lines<'a>,
-        parse: impl Fn(&str) -> Option<P> + Sync + 'static,
+        lines: Lines<R>,
+        parse: impl Fn(&str) -> Option<P> + Send + Sync + 'static,
     ) -> Self {
         Self { lines, parse: Box::new(parse), queue: VecDeque::new() }
     }

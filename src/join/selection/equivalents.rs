@@ -20,6 +20,15 @@ fn sums_around(state: &State, x: usize, y: usize) -> (f64, f64) {
 ///
 /// With T the sum of all distances, S = Q / (2 (r − 2)) + T / (r − 2) (Gascuel 1994). So it selects
 /// as [`QCriterion`] does, and as fast, although one score takes O(r²).
+///
+/// ```
+/// use neighbor_joining::DistanceMatrix;
+/// use neighbor_joining::join::{SelectionCriterion, StarLength, State};
+///
+/// let matrix = DistanceMatrix::from_condensed([3.0, 8.0, 9.0, 9.0, 10.0, 9.0])?;
+/// assert_eq!(StarLength.score(&State::new(&matrix)?, 0, 1), 15.0);
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct StarLength;
 

@@ -69,6 +69,16 @@ impl SelectionCriterion for MinimumDistance {
 ///
 /// It is consistent, but leans on the distances of one taxon. On data that break the triangle
 /// inequality the outgroup itself may be joined early; its cluster then stands in for it.
+///
+/// ```
+/// use neighbor_joining::join::{FarrisOutgroup, MeanLengths, Midpoint};
+/// use neighbor_joining::{Agglomerator, Tree, compare::robinson_foulds};
+///
+/// let truth: Tree = "((a:1,b:2):3,c:4,(d:5,e:6):7);".parse()?;
+/// let method = Agglomerator::new(FarrisOutgroup::new("e"), MeanLengths, Midpoint);
+/// assert_eq!(robinson_foulds(&method.build(truth.path_lengths()?)?, &truth)?.distance(), 0);
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FarrisOutgroup {
     label: String,

@@ -12,6 +12,15 @@ use crate::join::{Searcher, State};
 ///
 /// With four nodes left, a pair always ties with the other two. Q is then computed so that rounding
 /// cannot break that tie.
+///
+/// ```
+/// use neighbor_joining::DistanceMatrix;
+/// use neighbor_joining::join::{QCriterion, SelectionCriterion, State};
+///
+/// let matrix = DistanceMatrix::from_condensed([3.0, 8.0, 9.0, 9.0, 10.0, 9.0])?;
+/// assert_eq!(QCriterion.score(&State::new(&matrix)?, 0, 1), 2.0 * 3.0 - 20.0 - 22.0);
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct QCriterion;
 

@@ -42,9 +42,7 @@ pub fn assert_same_tree(actual: &Tree, expected: &Tree, tolerance: f64) {
 }
 
 pub fn in_f32(matrix: &DistanceMatrix) -> DistanceMatrix<f32> {
-    let narrow =
-        DistanceMatrix::from_fn(matrix.taxon_count(), |i, j| matrix[(i, j)] as f32).unwrap();
-    narrow.with_labels(matrix.labels()).unwrap()
+    matrix.to_precision().unwrap()
 }
 
 /// All `(i, j)` with `i < j < n`.

@@ -7,8 +7,9 @@ use neighbor_joining::join::{self, ClusterSizeMu, IncompleteQ, LeastSquaresLengt
 use neighbor_joining::linkage::{AverageLinkage, Linkage, weights_from_variances};
 use neighbor_joining::refine::Refinement;
 use neighbor_joining::sequence::{Alignment, LikelihoodWeights, Substitution, Undefined};
-use neighbor_joining::subtree::{PairSums, SubtreeReduction, SumOverSubsets};
-use neighbor_joining::{Agglomerator, IncompleteMatrix, Progress, Result, Scalar, Tree, fit};
+use neighbor_joining::{
+    Agglomerator, DistanceMatrix, IncompleteMatrix, Progress, Result, Scalar, Tree, fit, subtree,
+};
 
 use super::args::{Args, Method, Refine, Search};
 use crate::failure::tell;
@@ -50,9 +51,8 @@ impl<'a> Recipe<'a> {
                 substitution,
                 args.sequences.deletion(),
             )?;
-            let sums = PairSums::compute_watched(&weights, .., self.watcher("weighing subtrees"))?
-                .into_matrix()?;
-            return SumOverSubsets.recover(&self.refined(sums.into(), None)?, size);
+            let method = |sums: DistanceMatrix| self.refined(sums.into(), None);
+            return subtree::join_watched(&weights, &method, self.watcher("weighing subtrees"));
         }
         let estimator = args.sequences.estimator(args.allow_missing);
         let matrix = estimator.distances::<T>(alignment)?;

@@ -1,6 +1,7 @@
 //! Lists of pairs: a name, a name and a value on each line.
 
 use std::collections::HashMap;
+use std::io::Read;
 
 use super::cells::{Dialect, MarkLedger, Marks, name_in, value_in};
 use crate::error::ReadCause;
@@ -126,13 +127,13 @@ impl ListLayout {
     }
 }
 
-pub(in crate::io) struct Lists<'a> {
-    lines: Parsed<'a, Line>,
+pub(in crate::io) struct Lists<R> {
+    lines: Parsed<R, Line>,
     layout: ListLayout,
 }
 
-impl<'a> Lists<'a> {
-    pub(in crate::io) fn new(lines: Lines<'a>, layout: ListLayout) -> Self {
+impl<R: Read> Lists<R> {
+    pub(in crate::io) fn new(lines: Lines<R>, layout: ListLayout) -> Self {
         let own = layout.clone();
         Self { lines: Parsed::new(lines, move |line| own.parse(line)), layout }
     }

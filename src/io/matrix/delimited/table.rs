@@ -1,5 +1,7 @@
 //! Tables: a row for each taxon, with or without names above and beside.
 
+use std::io::Read;
+
 use super::cells::MarkLedger;
 use super::layout::{Header, TableLayout, TableRow};
 use crate::error::ReadCause;
@@ -13,16 +15,16 @@ use crate::{Error, IncompleteMatrix, Result, Scalar};
 /// A line, as a row and, if it starts with the corner cell, as the header of another table.
 type Line = (Option<TableRow>, Option<Header>);
 
-pub(in crate::io) struct Tables<'a> {
-    lines: Parsed<'a, Line>,
+pub(in crate::io) struct Tables<R> {
+    lines: Parsed<R, Line>,
     layout: TableLayout,
     /// The line of the header in `layout`, until its table has been read.
     unread: Option<usize>,
 }
 
-impl<'a> Tables<'a> {
+impl<R: Read> Tables<R> {
     /// `lines` starts at `first_line`, from which `layout` was guessed.
-    pub(in crate::io) fn new(mut lines: Lines<'a>, layout: TableLayout, first_line: usize) -> Self {
+    pub(in crate::io) fn new(mut lines: Lines<R>, layout: TableLayout, first_line: usize) -> Self {
         lines.skip_to(first_line + usize::from(layout.header.is_some()));
         let TableLayout { dialect, named, .. } = layout;
         let corner = layout.header.as_ref().and_then(|header| header.corner.clone());

@@ -5,6 +5,8 @@
 
 mod line;
 
+use std::io::Read;
+
 pub(in crate::io) use self::line::Line;
 use self::line::{Cut, Naming};
 use super::assembler::{Assembler, Row};
@@ -19,7 +21,7 @@ const NAMINGS: [Naming; 3] = [Naming::Words, Naming::Gap, Naming::Ten];
 
 /// Reads the next data set, if there is one.
 pub(in crate::io) fn read<T: Scalar>(
-    lines: &mut Parsed<'_, Line>,
+    lines: &mut Parsed<impl Read, Line>,
     policy: Policy,
 ) -> Result<Option<IncompleteMatrix<T>>> {
     let header = loop {
@@ -45,7 +47,7 @@ pub(in crate::io) fn count(text: &str) -> Option<usize> {
 }
 
 fn read_rows<T: Scalar>(
-    lines: &mut Parsed<'_, Line>,
+    lines: &mut Parsed<impl Read, Line>,
     size: usize,
     policy: Policy,
 ) -> Result<IncompleteMatrix<T>> {
@@ -84,7 +86,11 @@ fn read_rows<T: Scalar>(
 
 /// How many of the first rows speak for `shape`, whether their diagonal looks like one, and whether
 /// they fit without wrapping.
-fn probe(lines: &mut Parsed<'_, Line>, shape: Shape, size: usize) -> Result<(usize, bool, bool)> {
+fn probe(
+    lines: &mut Parsed<impl Read, Line>,
+    shape: Shape,
+    size: usize,
+) -> Result<(usize, bool, bool)> {
     let (mut namings, mut ahead, mut evidence, mut plausible) = (NAMINGS.to_vec(), 0, 0, true);
     for taxon in 0..size.min(PROBED_ROWS) {
         let columns = shape.columns(taxon, size);
@@ -123,7 +129,7 @@ struct Reading {
 
 /// The row that starts `ahead` lines on, continued until it has `wanted` values or cannot go on.
 fn gather(
-    lines: &mut Parsed<'_, Line>,
+    lines: &mut Parsed<impl Read, Line>,
     ahead: usize,
     wanted: usize,
     naming: Naming,
@@ -148,7 +154,7 @@ fn gather(
 
 /// The reading of a row that has exactly `wanted` values. Drops the `namings` that do not give it.
 fn choose(
-    lines: &mut Parsed<'_, Line>,
+    lines: &mut Parsed<impl Read, Line>,
     ahead: usize,
     wanted: usize,
     is_last: bool,
@@ -180,7 +186,7 @@ fn choose(
 
 /// The error for the next row, which does not have `wanted` values.
 fn explain(
-    lines: &mut Parsed<'_, Line>,
+    lines: &mut Parsed<impl Read, Line>,
     taxon: usize,
     size: usize,
     wanted: usize,
