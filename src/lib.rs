@@ -47,7 +47,8 @@
 //!   working memory, and one given by reference is copied. Where it is an
 //!   `&impl AsRef<IncompleteMatrix>`, both kinds of matrix will do.
 //! - Bad input gives an [`Error`] that names the cause and the taxa.
-//! - A long job has a twin, `…_watched`, which reports its [`Progress`] and can be cancelled.
+//! - Building, refining and resampling have twins, `…_watched`, which report their [`Progress`] and
+//!   can be cancelled.
 //! - Neither the number of threads nor the vector instructions of the processor change a result.
 //!
 //! # Features

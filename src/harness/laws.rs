@@ -31,7 +31,7 @@ use crate::{DistanceMatrix, Tree};
 /// harness::check_consistency(&Agglomerator::new(QCriterion, MeanLengths, FixedMu(0.3)))?;
 /// # Ok::<(), harness::Failure>(())
 /// ```
-pub fn check_consistency(method: &impl Method) -> Result<(), Failure> {
+pub fn check_consistency(method: &dyn Method) -> Result<(), Failure> {
     Harness::new().check_consistency(method)
 }
 
@@ -132,7 +132,8 @@ impl Harness {
     /// On additive data, every reduced matrix is that of the tree without the cherry.
     ///
     /// The engine's formula ensures this for any moderate μ. So what this finds is a μ that is NaN
-    /// or huge, the wrong number of weights, and state that falls out of step with the joins.
+    /// or huge, the wrong number of weights, and a panic. To check the values of μ, compare them
+    /// with a naive version.
     ///
     /// # Errors
     ///
@@ -162,7 +163,7 @@ impl Harness {
     /// # Errors
     ///
     /// A counterexample.
-    pub fn check_consistency(&self, method: &impl Method) -> Result<(), Failure> {
+    pub fn check_consistency(&self, method: &dyn Method) -> Result<(), Failure> {
         self.run(Law::Consistency, FEWEST_LEAVES, Sample::additive, |sample, matrix| {
             same_tree(&method.build_tree(matrix.clone())?, &sample.tree)
         })
@@ -177,8 +178,8 @@ impl Harness {
     /// A counterexample.
     pub fn check_subtree_consistency(
         &self,
-        reduction: &impl SubtreeReduction,
-        method: &impl Method,
+        reduction: &dyn SubtreeReduction,
+        method: &dyn Method,
         size: usize,
     ) -> Result<(), Failure> {
         let size = size.clamp(2, if self.exhaustive { 5 } else { 8 });
@@ -187,10 +188,11 @@ impl Harness {
             FEWEST_LEAVES.max(2 * size - 1),
             Sample::additive,
             |sample, _| {
-                same_tree(
-                    &join_with(&Diversity::new(&sample.tree, size)?, reduction, method)?,
-                    &sample.tree,
-                )
+                let built = join_with(&Diversity::new(&sample.tree, size)?, reduction, method)?;
+                same_tree(&built, &sample.tree).map_err(|violation| Violation {
+                    detail: format!("with m = {size}, {}", violation.detail),
+                    ..violation
+                })
             },
         )
     }
@@ -201,7 +203,7 @@ impl Harness {
     /// # Errors
     ///
     /// A counterexample.
-    pub fn check_safety_radius(&self, method: &impl Method) -> Result<(), Failure> {
+    pub fn check_safety_radius(&self, method: &dyn Method) -> Result<(), Failure> {
         self.run(
             Law::SafetyRadius,
             FEWEST_LEAVES,

@@ -118,6 +118,10 @@ fn recognize(lines: &[&str], wanted: Option<Format>) -> Option<Detected> {
             Some(Detected::Table(table))
         }
         (Some((list, _)), _) if !is_comment && !is_title(lines) => Some(Detected::Long(list)),
+        // A name may start with # too.
+        (Some((list, _)), _) if is_comment && list.starts_with_a_known_pair(lines) => {
+            Some(Detected::Long(list))
+        }
         _ => None,
     }
 }

@@ -106,6 +106,7 @@ impl<R: Read> Reader<R> {
     }
 
     /// Reads each value s as a similarity in percent, and keeps the distance (100 − s)/100.
+    /// In a list of pairs the two directions are then averaged, since ANI programs estimate each apart.
     pub fn percent_identity(mut self, convert: bool) -> Self {
         self.policy.percent_identity = convert;
         self

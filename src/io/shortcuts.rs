@@ -6,7 +6,10 @@ use super::Reader;
 use crate::sequence::Alignment;
 use crate::{DistanceMatrix, Error, Result, Tree};
 
-/// The one complete matrix of a text, in any format. A [`Reader`] has options and gives warnings.
+/// The one complete matrix of a text, in any format.
+///
+/// Any [`Warning`](super::Warning) is dropped. For files that you do not know, use a [`Reader`], which
+/// gives them and has options.
 ///
 /// # Errors
 ///

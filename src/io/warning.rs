@@ -27,6 +27,8 @@ pub enum Warning {
     LooksLikeIdentities,
     /// Percent identities were asked for, but no value is above 1.
     LooksLikeFractions,
+    /// All names are numbers, and not all whole ones: they may be distances.
+    NamesLookLikeValues,
 }
 
 impl Warning {
@@ -35,6 +37,12 @@ impl Warning {
         matrix: &IncompleteMatrix<T>,
         were_percentages: bool,
     ) -> Option<Self> {
+        let mut numbers = matrix.labels().iter().map(|label| label.parse::<f64>());
+        if numbers.clone().all(|number| number.is_ok())
+            && numbers.any(|number| number.is_ok_and(|number| number.fract() > 0.0))
+        {
+            return Some(Self::NamesLookLikeValues);
+        }
         let (range, warning) = if were_percentages {
             (0.99..=1.0, Self::LooksLikeFractions)
         } else {
@@ -55,6 +63,7 @@ impl fmt::Display for Warning {
             Self::LegacyEncoding { line } => write!(f, "line {line} is not UTF-8, and was read as Windows-1252"),
             Self::LooksLikeIdentities => f.write_str("the values all lie from 70 to 100, like percent identities, but were read as distances"),
             Self::LooksLikeFractions => f.write_str("no value is above 1, but they were read as percent identities"),
+            Self::NamesLookLikeValues => f.write_str("the names are decimal numbers; if they are distances, mend the first cell"),
         }
     }
 }

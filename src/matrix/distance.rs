@@ -5,9 +5,7 @@ use std::ops::Index;
 
 use ndarray::{Array2, AsArray, Ix2};
 
-use super::{
-    IncompleteMatrix, Labels, Scalar, Symmetry, Triangle, is_zero_diagonal, pair_index, row_start,
-};
+use super::{IncompleteMatrix, Labels, Scalar, Symmetry, Triangle, pair_index, row_start};
 use crate::{Error, Result};
 
 /// The distances between one or more taxa: symmetric, finite, and zero on the diagonal.
@@ -47,39 +45,7 @@ impl<T: Scalar> DistanceMatrix<T> {
         array: impl AsArray<'a, T, Ix2>,
         symmetry: Symmetry,
     ) -> Result<Self> {
-        // Both halves of a tile stay in the cache while they are compared.
-        const TILE: usize = 64;
-        let array = array.into();
-        let (rows, columns) = array.dim();
-        if rows != columns {
-            return Err(Error::NotSquare { rows, columns });
-        }
-        Error::require_taxa(rows, 1)?;
-        let mut triangle = Triangle::filled(rows, 0.0)?;
-        let labels = Labels::numbered(rows);
-        for (taxon, &value) in labels.iter().zip(array.diag()) {
-            if !is_zero_diagonal(value.into()) {
-                let (taxon, value) = (taxon.clone(), value.into());
-                return Err(Error::NonZeroDiagonal { taxon, value });
-            }
-        }
-        for top in (0..rows).step_by(TILE) {
-            for left in (0..=top).step_by(TILE) {
-                for i in top..rows.min(top + TILE) {
-                    for j in left..i.min(left + TILE) {
-                        let values: [f64; 2] = [array[(j, i)].into(), array[(i, j)].into()];
-                        if let Some(value) = values.into_iter().find(|value| !value.is_finite()) {
-                            return Err(Error::NotFinite { taxa: labels.pair(j, i), value });
-                        }
-                        let Some(value) = symmetry.reconcile(values[0], values[1]) else {
-                            return Err(Error::Asymmetric { taxa: labels.pair(j, i), values });
-                        };
-                        triangle.set(i, j, value);
-                    }
-                }
-            }
-        }
-        Ok(Self(IncompleteMatrix { labels, triangle, missing: 0 }))
+        super::array::read(array.into(), symmetry, false).map(Self)
     }
 
     /// Copies the upper triangle, row by row: (0, 1), (0, 2), …, (1, 2), …, as SciPy's `pdist`
@@ -158,11 +124,7 @@ impl<T: Scalar> DistanceMatrix<T> {
     ///
     /// [`Error::UnknownTaxon`], [`Error::DuplicateLabel`], and those of [`from_fn`](Self::from_fn).
     pub fn select<S: AsRef<str>>(&self, labels: impl IntoIterator<Item = S>) -> Result<Self> {
-        let picked = self.0.labels.find(labels)?;
-        let labels = self.0.labels.pick(&picked);
-        labels.index()?;
-        let triangle = Triangle::from_fn(picked.len(), |i, j| self[(picked[i], picked[j])])?;
-        Self::from_parts(labels, triangle)
+        self.0.select(labels).map(Self)
     }
 
     /// A copy in another precision.
@@ -176,7 +138,7 @@ impl<T: Scalar> DistanceMatrix<T> {
 
     /// The full square.
     pub fn to_array(&self) -> Array2<T> {
-        Array2::from_shape_fn((self.taxon_count(), self.taxon_count()), |pair| self[pair])
+        self.0.to_array()
     }
 
     /// The upper triangle, in the order of [`from_condensed`](Self::from_condensed).

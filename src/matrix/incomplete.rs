@@ -1,6 +1,8 @@
 //! The validated matrix with holes.
 
-use super::{DistanceMatrix, Labels, Scalar, Triangle, pairs};
+use ndarray::{Array2, AsArray, Ix2};
+
+use super::{DistanceMatrix, Labels, Scalar, Symmetry, Triangle, pairs};
 use crate::{Error, Result};
 
 /// Distances of which some may be missing; otherwise like a [`DistanceMatrix`].
@@ -24,6 +26,28 @@ pub struct IncompleteMatrix<T: Scalar = f64> {
 }
 
 impl<T: Scalar> IncompleteMatrix<T> {
+    /// Copies a square array or view, in which NaN is a missing distance. One direction of a pair is
+    /// enough; two must agree as the default [`Symmetry`] says.
+    ///
+    /// # Errors
+    ///
+    /// As [`DistanceMatrix::from_array_with`].
+    pub fn from_array<'a>(array: impl AsArray<'a, T, Ix2>) -> Result<Self> {
+        Self::from_array_with(array, Symmetry::default())
+    }
+
+    /// As [`from_array`](Self::from_array), with another `symmetry`.
+    ///
+    /// # Errors
+    ///
+    /// As [`DistanceMatrix::from_array_with`].
+    pub fn from_array_with<'a>(
+        array: impl AsArray<'a, T, Ix2>,
+        symmetry: Symmetry,
+    ) -> Result<Self> {
+        super::array::read(array.into(), symmetry, true)
+    }
+
     /// Calls `distance(i, j)` once for each pair with `i < j < taxa`. `None` is a missing distance,
     /// and so is NaN.
     ///
@@ -99,6 +123,25 @@ impl<T: Scalar> IncompleteMatrix<T> {
     pub(crate) fn permute(&mut self, order: &[usize]) {
         self.triangle.permute(order);
         self.labels = self.labels.pick(order);
+    }
+
+    /// The matrix of the taxa named in `labels`, in that order.
+    ///
+    /// # Errors
+    ///
+    /// As [`DistanceMatrix::select`].
+    pub fn select<S: AsRef<str>>(&self, labels: impl IntoIterator<Item = S>) -> Result<Self> {
+        let picked = self.labels.find(labels)?;
+        let labels = self.labels.pick(&picked);
+        labels.index()?;
+        let value = |i: usize, j: usize| T::narrow(self.triangle.at(picked[i], picked[j]));
+        Self::from_parts(labels, Triangle::from_fn(picked.len(), value)?)
+    }
+
+    /// The full square, with NaN where a distance is missing.
+    pub fn to_array(&self) -> Array2<T> {
+        let size = self.taxon_count();
+        Array2::from_shape_fn((size, size), |(i, j)| T::narrow(self.triangle.at(i, j)))
     }
 
     /// A copy in another precision.

@@ -1,5 +1,6 @@
 //! Taxa and the validated matrices of their distances.
 
+mod array;
 mod distance;
 mod incomplete;
 mod labels;

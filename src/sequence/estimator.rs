@@ -131,15 +131,18 @@ impl DistanceEstimator {
             }
         };
         let model = self.model.unwrap_or(default);
-        let name = format_args!("the model for a {:?} alignment", alignment.alphabet());
-        Error::require(suits(model), name, format_args!("{model:?}"), "one for that alphabet")?;
+        let expected = match alignment.alphabet() {
+            Alphabet::Nucleotide => "one for nucleotides, which these sequences are",
+            Alphabet::Protein => "one for proteins, which these sequences are",
+        };
+        Error::require(suits(model), "the model", format_args!("{model:?}"), expected)?;
         if let Some(alpha) = self.gamma {
             Error::require(alpha.is_normal() && alpha > 0.0, "the gamma shape", alpha, "positive")?;
             Error::require(
                 !matches!(model, Model::Snp | Model::P),
                 "the model",
                 format_args!("{model:?}"),
-                "one with rates, for gamma",
+                "one that corrects for multiple changes, to have gamma rates",
             )?;
         }
         if let Undefined::Cap(cap) = self.undefined {

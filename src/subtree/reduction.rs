@@ -4,7 +4,8 @@ use std::ops::ControlFlow;
 
 use super::{PairSums, SubtreeWeights, recovery};
 use crate::join::Method;
-use crate::{DistanceMatrix, Progress, Result, Tree};
+use crate::text::Names;
+use crate::{DistanceMatrix, Error, Progress, Result, Tree};
 
 /// Turns subtree weights into a matrix, and the tree of that matrix into the tree of the weights.
 ///
@@ -13,20 +14,20 @@ use crate::{DistanceMatrix, Progress, Result, Tree};
 /// For the exact weights of a binary tree with n ≥ 2m − 1 leaves, the matrix is that of a tree with
 /// the same topology, from which [`recover`](Self::recover) gives the true lengths.
 pub trait SubtreeReduction {
-    /// The matrix that stands for `weights`.
+    /// The matrix that stands for `weights`, with their labels in their order.
     ///
     /// # Errors
     ///
     /// Any error ends the job.
     fn reduce(&self, weights: &dyn SubtreeWeights) -> Result<DistanceMatrix>;
 
-    /// `tree`, which was built from such a matrix for subtrees of `size` taxa, with its true lengths.
+    /// `tree`, which was built from the matrix for `weights`, with its true lengths.
     /// An edge that the weights do not determine gets none. [`Tree::with_lengths`] sets them.
     ///
     /// # Errors
     ///
     /// Any error ends the job.
-    fn recover(&self, tree: &Tree, size: usize) -> Result<Tree>;
+    fn recover(&self, tree: &Tree, weights: &dyn SubtreeWeights) -> Result<Tree>;
 }
 
 /// The reduction of Levy, Yoshida and Pachter (2006), to the matrix of [`PairSums`].
@@ -47,8 +48,8 @@ impl SubtreeReduction for SumOverSubsets {
         PairSums::compute(weights, ..)?.into_matrix()
     }
 
-    fn recover(&self, tree: &Tree, size: usize) -> Result<Tree> {
-        recovery::recover(tree, size)
+    fn recover(&self, tree: &Tree, weights: &dyn SubtreeWeights) -> Result<Tree> {
+        recovery::recover(tree, weights.subtree_size())
     }
 }
 
@@ -76,7 +77,7 @@ impl SubtreeReduction for SumOverSubsets {
 /// assert_eq!(format!("{tree:.0}"), "(c:4,(d:5,e:6):7,(a:1,b:2):3);");
 /// # Ok::<(), neighbor_joining::Error>(())
 /// ```
-pub fn join(weights: &impl SubtreeWeights, method: &impl Method) -> Result<Tree> {
+pub fn join(weights: &dyn SubtreeWeights, method: &dyn Method) -> Result<Tree> {
     join_with(weights, &SumOverSubsets, method)
 }
 
@@ -84,25 +85,33 @@ pub fn join(weights: &impl SubtreeWeights, method: &impl Method) -> Result<Tree>
 ///
 /// # Errors
 ///
-/// As [`join`], and [`Error::Cancelled`](crate::Error::Cancelled).
+/// As [`join`], and [`Error::Cancelled`].
 pub fn join_watched(
-    weights: &impl SubtreeWeights,
-    method: &impl Method,
+    weights: &dyn SubtreeWeights,
+    method: &dyn Method,
     watcher: impl FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Tree> {
     let sums = PairSums::compute_watched(weights, .., watcher)?.into_matrix()?;
-    SumOverSubsets.recover(&method.build_tree(sums)?, weights.subtree_size())
+    SumOverSubsets.recover(&method.build_tree(sums)?, weights)
 }
 
 /// As [`join`], with a reduction of your own.
 ///
 /// # Errors
 ///
-/// Those of `reduction` and of `method`.
+/// Those of `reduction` and of `method`; [`Error::InvalidAnswer`] if the matrix has other labels.
 pub fn join_with(
-    weights: &impl SubtreeWeights,
-    reduction: &impl SubtreeReduction,
-    method: &impl Method,
+    weights: &dyn SubtreeWeights,
+    reduction: &dyn SubtreeReduction,
+    method: &dyn Method,
 ) -> Result<Tree> {
-    reduction.recover(&method.build_tree(reduction.reduce(weights)?)?, weights.subtree_size())
+    let matrix = reduction.reduce(weights)?;
+    if matrix.labels() != weights.labels() {
+        let (answer, groups) = (
+            format!("a matrix labelled {}", Names(matrix.labels())),
+            vec![weights.labels().to_vec()],
+        );
+        return Err(Error::InvalidAnswer { role: "subtree reduction", answer, groups });
+    }
+    reduction.recover(&method.build_tree(matrix)?, weights)
 }

@@ -28,7 +28,7 @@ const SUBSETS_PER_BATCH: u64 = 64 * SUBSETS_PER_TASK;
 /// let mut sums = PairSums::compute(&weights, ..half)?;
 /// sums.merge(&PairSums::compute(&weights, half..)?)?;
 ///
-/// let tree = SumOverSubsets.recover(&neighbor_joining::nj(sums.into_matrix()?)?, 3)?;
+/// let tree = SumOverSubsets.recover(&neighbor_joining::nj(sums.into_matrix()?)?, &weights)?;
 /// assert!((tree.total_length() - 28.0).abs() < 1e-12);
 /// # Ok::<(), neighbor_joining::Error>(())
 /// ```
@@ -51,10 +51,7 @@ impl PairSums {
     /// [`Error::TooManySubsets`], at once, for more than 10¹⁰; [`Error::InvalidParameter`] for a
     /// range beyond the last subset; [`Error::InvalidAnswer`] for a weight that is not finite; and
     /// any error of the source.
-    pub fn compute(
-        weights: &(impl SubtreeWeights + ?Sized),
-        subsets: impl RangeBounds<u64>,
-    ) -> Result<Self> {
+    pub fn compute(weights: &dyn SubtreeWeights, subsets: impl RangeBounds<u64>) -> Result<Self> {
         Self::compute_watched(weights, subsets, unwatched)
     }
 
@@ -64,7 +61,7 @@ impl PairSums {
     ///
     /// Those of `compute`, and [`Error::Cancelled`].
     pub fn compute_watched(
-        weights: &(impl SubtreeWeights + ?Sized),
+        weights: &dyn SubtreeWeights,
         subsets: impl RangeBounds<u64>,
         mut watcher: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Self> {

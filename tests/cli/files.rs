@@ -11,7 +11,7 @@ fn an_output_file_is_replaced_only_by_a_complete_result() {
     folder.out("tree - -o tree.nwk", FOUR);
     assert_eq!(folder.read("tree.nwk"), "(c:4,d:5,(a:1,b:2):3);\n");
 
-    let table = folder.out("matrix birds.phy", "");
+    let table = folder.out("matrix birds.phy --to phylip", "");
     folder.out("matrix birds.phy -o birds.phy", "");
     assert_eq!(folder.read("birds.phy"), table);
     folder.assert_fails("tree - -o absent/tree.nwk", FOUR, 1, "absent/tree.nwk");
@@ -35,4 +35,27 @@ fn a_closed_pipe_ends_the_command_quietly() {
     child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+}
+
+#[test]
+fn the_name_of_the_output_gives_its_format() {
+    let folder = Folder::with(&[]);
+    folder.out("matrix - -o four.CSV.gz", FOUR);
+    let mut text = String::new();
+    let packed = std::fs::File::open(folder.0.path().join("four.CSV.gz")).unwrap();
+    flate2::read::GzDecoder::new(packed).read_to_string(&mut text).unwrap();
+    assert_eq!(text, folder.out("matrix - --to csv", FOUR));
+    folder.assert_fails("draw - -o tree.png", "(a,b);", 2, "FILE.svg");
+}
+
+#[test]
+fn a_tree_replaces_neither_its_data_nor_its_replicates() {
+    let folder = Folder::with(&[]);
+    folder.assert_fails("tree birds.phy -o ./birds.phy", "", 2, "different files");
+    folder.assert_fails(
+        "tree - --bootstrap 2 --replicates x -o x",
+        ALIGNMENT,
+        2,
+        "different files",
+    );
 }

@@ -107,3 +107,24 @@ proptest! {
         prop_assert_eq!(matrix, expected);
     }
 }
+
+#[test]
+fn an_array_with_nan_is_an_incomplete_matrix() {
+    const NAN: f64 = f64::NAN;
+    let holed = array![[NAN, 1.0, NAN], [NAN, 0.0, 2.0], [NAN, 2.0, 0.0]];
+    let matrix = IncompleteMatrix::from_array(&holed).unwrap();
+    assert_eq!(
+        (matrix.get(1, 0), matrix.get(1, 2), matrix.missing_count()),
+        (Some(1.0), Some(2.0), 1)
+    );
+    assert_eq!(IncompleteMatrix::from_array(&matrix.to_array()).unwrap(), matrix);
+    assert_eq!(matrix.select(["2", "0"]).unwrap().missing_count(), 1);
+    assert!(
+        message(IncompleteMatrix::from_array(&array![[0.0, 1.0], [2.0, 0.0]]))
+            .contains("not symmetric")
+    );
+    assert!(
+        message(IncompleteMatrix::from_array(&array![[0.0, NAN], [f64::INFINITY, 0.0]]))
+            .contains("inf")
+    );
+}

@@ -84,6 +84,8 @@ fn nexus_trees_are_translated() {
         message(read("#NEXUS\nbegin trees; translate 1 a b;")).starts_with("line 2, column 28")
     );
     assert!(message(read("#NEXUS\nbegin trees;\ntree t = (1,2")).starts_with("line 3, column 14"));
+    let glued = "#NEXUS\nbegin trees;\ntranslate\u{a0}1 a;\ntree t = (1,2);";
+    assert!(message(read(glued)).starts_with("line 3, column 1: expected a command"));
 }
 
 proptest! {

@@ -57,6 +57,7 @@ const DIALECTS: &[(&str, [&str; 4])] = &[
     (",4,3,2,1\n4,0,0.5,2,3\n3,0.5,0,4,5\n2,2,4,0,6\n1,3,5,6,0\n", ["4", "3", "2", "1"]),
     ("a\t0\t0.5\t2\t3\nb\t0.5\t0\t4\t5\nc\t2\t4\t0\t6\nd\t3\t5\t6\t0\n", NAMES),
     ("0 0.5 2 3\n0.5 0 4 5\n2 4 0 6\n3 5 6 0\n", ["0", "1", "2", "3"]),
+    (",1,2,3,4\n1,,0.5,2,3\n2,,,4,5\n3,,,,6\n4,,,,\n", ["1", "2", "3", "4"]),
     (
         "a\ta\t0\t0\t9/9\nb\ta\t0.5\t1e-9\t3/9\nc\ta\t2\t1\t0/9\nd\ta\t3\t1\t0/9\na\tb\t0.5\t1\t0/9\nc\tb\t4\t1\t0/9\nd\tb\t5\t1\t0/9\nd\tc\t6\t1\t0/9\n",
         NAMES,
@@ -252,6 +253,13 @@ fn errors_give_the_line_the_taxon_and_what_stood_there() {
             "\ta\tb\tc\na\t0\t1,234\t20\nb\t1,234\t0\t30\nc\t20\t30\t0\n",
             "a decimal or a number of thousands",
         ),
+        (
+            "x,y,distance\na,b,#DIV/0!\na,c,1\nb,c,2\n",
+            r##"line 2, taxon "a": expected a distance, found "#DIV/0!""##,
+        ),
+        ("a b 0.O3\na c 1\nb c 2\n", r#"line 1, taxon "a": expected a distance, found "0.O3""#),
+        (",3,5,7\n3,,6,8\n5,6,,9\n7,8,9,\n", "line 1: expected 0 in the first cell"),
+        ("99999999999999999999\na 0 x\n", "line 2"),
         ("a\tb\t3.730\na\tc\t21\nb\tc\t3.729\n", "a decimal or a number of thousands"),
         (
             "x\ta\tb\tc\na\t#DIV/0!\t1\t2\nb\t1\t0\t3\nc\t2\t3\t0\n",
@@ -349,4 +357,23 @@ proptest! {
             prop_assert_eq!(matrix.taxon_count(), 4, "{:?}", text);
         }
     }
+}
+
+#[test]
+fn no_taxon_is_lost_to_a_header_or_a_comment() {
+    for (text, first_name) in [
+        ("nan,3,5,7\n3,nan,6,8\n5,6,nan,9\n7,8,9,nan\n", "0"),
+        ("NA 3 5 7\n3 NA 6 8\n5 6 NA 9\n7 8 9 NA\n", "0"),
+        ("# run 2\n#1 b 3\n#1 c 5\n#1 d 7\n# page 2\nb c 6\nb d 8\nc d 9\n", "#1"),
+        ("\t1:\tb\t3\td\n1:\t0\t3\t5\t7\nb\t3\t0\t6\t8\n3\t5\t6\t0\t9\nd\t7\t8\t9\t0\n", "1:"),
+    ] {
+        let matrix = read_matrix(text.as_bytes()).unwrap();
+        assert_eq!(matrix.to_condensed(), [3.0, 5.0, 7.0, 6.0, 8.0, 9.0], "{text}");
+        assert_eq!(matrix.labels()[0], first_name);
+    }
+    assert!(Reader::new("2\na\nb 1\nc 2 3\n".as_bytes()).next_matrix::<f64>().is_err());
+
+    let mut typo = Reader::new("O,0.5,2\n0.5,0,4\n2,4,0\n".as_bytes());
+    typo.next_matrix::<f64>().unwrap();
+    assert_eq!(typo.take_warnings(), [Warning::NamesLookLikeValues]);
 }

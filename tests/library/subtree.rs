@@ -1,7 +1,7 @@
 use std::ops::ControlFlow;
 
 use neighbor_joining::subtree::{self, *};
-use neighbor_joining::{Agglomerator, Error, Progress, Tree, nj};
+use neighbor_joining::{Agglomerator, DistanceMatrix, Error, Progress, Result, Tree, nj};
 use proptest::prelude::*;
 
 use crate::common::*;
@@ -147,7 +147,6 @@ fn jobs_are_watched_refused_and_failed_with_their_cause() {
 #[cfg(feature = "harness")]
 mod laws {
     use neighbor_joining::harness::{Harness, Law, strategies};
-    use neighbor_joining::{DistanceMatrix, Result};
 
     use super::*;
 
@@ -159,9 +158,10 @@ mod laws {
             SumOverSubsets.reduce(weights)
         }
 
-        fn recover(&self, tree: &Tree, size: usize) -> Result<Tree> {
+        fn recover(&self, tree: &Tree, weights: &dyn SubtreeWeights) -> Result<Tree> {
+            let size = weights.subtree_size();
             // The pendant lengths are (I − cJ) b, so those for the right c give the sum of b.
-            let right = SumOverSubsets.recover(tree, size)?;
+            let right = SumOverSubsets.recover(tree, weights)?;
             let (n, m) = (tree.leaf_count() as f64, size as f64);
             let [ours, printed] = [m, m - 1.0].map(|factor| (m - 2.0) / (factor * (n - 2.0)));
             let total =
@@ -197,4 +197,24 @@ mod laws {
             prop_assert_eq!(tree.node(i).unwrap().parent(), tree.node(j).unwrap().parent());
         }
     }
+}
+
+#[test]
+fn a_reduction_that_loses_the_labels_is_refused() {
+    struct Forgetful;
+
+    impl SubtreeReduction for Forgetful {
+        fn reduce(&self, weights: &dyn SubtreeWeights) -> Result<DistanceMatrix> {
+            DistanceMatrix::from_condensed(SumOverSubsets.reduce(weights)?.to_condensed())
+        }
+
+        fn recover(&self, tree: &Tree, weights: &dyn SubtreeWeights) -> Result<Tree> {
+            SumOverSubsets.recover(tree, weights)
+        }
+    }
+
+    let weights = Diversity::new(&tree("((a:1,b:2):3,c:4,(d:5,e:6):7);"), 3).unwrap();
+    assert!(
+        message(subtree::join_with(&weights, &Forgetful, &nj)).contains(r#"labelled {"0", "1""#)
+    );
 }

@@ -31,8 +31,10 @@ pub fn run(args: &Args) -> Result<(), Failure> {
             .ok_or_else(|| refuse("fewer than --index asks for"))?,
         None => &all[..],
     };
-    let extension = args.output.output.as_ref().and_then(|path| path.extension());
-    let as_svg = extension.is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
+    let extension = args.output.extension();
+    let is_picture = matches!(extension.as_str(), "png" | "jpg" | "jpeg" | "pdf" | "eps");
+    Failure::unless(!is_picture, "a drawing is text, or SVG with -o FILE.svg")?;
+    let as_svg = extension == "svg";
     if as_svg && trees.len() > 1 {
         return Err(refuse("and an SVG shows one; choose it with --index"));
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Cursor, Read};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use flate2::read::MultiGzDecoder;
@@ -30,6 +30,10 @@ impl fmt::Display for Source {
 }
 
 impl Source {
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
     fn is_stdin(&self) -> bool {
         self.0.as_os_str() == "-"
     }

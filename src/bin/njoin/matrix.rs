@@ -17,9 +17,9 @@ pub struct Args {
     #[command(flatten)]
     output: OutputArgs,
 
-    /// The format to write
-    #[arg(long, value_enum, default_value_t = Target::Tsv)]
-    to: Target,
+    /// The format to write [default: as the output's .csv, .phy or .nex says, or else tsv]
+    #[arg(long, value_enum)]
+    to: Option<Target>,
 
     /// Sort the taxa by name
     #[arg(long)]
@@ -49,7 +49,13 @@ enum Target {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let format = match args.to {
+    let target = args.to.unwrap_or_else(|| match args.output.extension().as_str() {
+        "csv" => Target::Csv,
+        "phy" | "phylip" => Target::Phylip,
+        "nex" | "nexus" => Target::Nexus,
+        _ => Target::Tsv,
+    });
+    let format = match target {
         Target::Tsv => MatrixFormat::Tsv,
         Target::Csv => MatrixFormat::Csv,
         Target::Phylip => MatrixFormat::Phylip,

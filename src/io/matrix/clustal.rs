@@ -10,7 +10,10 @@ use crate::{IncompleteMatrix, Result, Scalar};
 /// Whether `line` is the first row of such a matrix.
 pub(in crate::io) fn starts(line: &str) -> bool {
     let mut words = line.split_ascii_whitespace();
-    words.next() == Some("1:") && words.nth(1).and_then(parse_value).is_some()
+    // After a tab, it would be the name of a table's first column.
+    !line.starts_with('\t')
+        && words.next() == Some("1:")
+        && words.nth(1).and_then(parse_value).is_some()
 }
 
 pub(in crate::io) fn read<T: Scalar>(text: &str, policy: Policy) -> Result<IncompleteMatrix<T>> {

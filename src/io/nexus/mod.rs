@@ -49,6 +49,10 @@ impl<'a> Commands<'a> {
                 _ if self.block.is_empty() => return Err(start.unexpected("BEGIN")),
                 "end" | "endblock" => self.block.clear(),
                 "taxlabels" => self.taxa = self.words()?,
+                // Glued to its argument, a command would be skipped as an unknown one.
+                _ if name.contains(char::is_whitespace) => {
+                    return Err(start.unexpected("a command, and an ordinary blank after it"));
+                }
                 _ if self.block == block => return Ok(Some(name)),
                 _ => self.skip_command()?,
             }

@@ -44,7 +44,8 @@ impl Mu<'_> {
 /// # Law
 ///
 /// For a cherry in the distances of a tree, the reduced matrix is that of the tree without the
-/// cherry. Any finite μ obeys it, so the choice only matters for noisy data.
+/// cherry. Any finite μ obeys it, so the choice only matters for noisy data; but far outside
+/// [0, 1] it magnifies rounding errors.
 ///
 /// # Writing one
 ///
@@ -88,7 +89,7 @@ impl Mu<'_> {
 /// # Ok::<(), neighbor_joining::Error>(())
 /// ```
 pub trait Reduction {
-    /// The weight of x.
+    /// The weight of x. To give up, answer NaN: the run then fails, and names the pair.
     fn mu(&mut self, pair: &Pair<'_>) -> Mu<'_>;
 
     /// Sets up the reduction's own state, before the first join.

@@ -53,9 +53,12 @@ use crate::Result;
 /// ```
 pub trait SelectionCriterion {
     /// The score of the nodes at positions `x < y`, of at least four. Lower is better.
+    ///
+    /// It may be called at any time after `start`, whether or not `select` has seen this state.
     fn score(&self, state: &State, x: usize, y: usize) -> f64;
 
-    /// The positions of a pair with the least score. By default, all pairs are scored in turn.
+    /// The positions of any pair with the least score, in either order. By default, all pairs are
+    /// scored in turn.
     ///
     /// # Errors
     ///

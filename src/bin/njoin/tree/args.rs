@@ -8,7 +8,7 @@ use neighbor_joining::io::Content;
 use crate::consensus::Support;
 use crate::failure::Failure;
 use crate::input::{ReadArgs, Source};
-use crate::output::OutputArgs;
+use crate::output::{OutputArgs, share_a_file};
 use crate::sequences::{ModelName, SequenceArgs};
 
 #[derive(clap::Args)]
@@ -180,7 +180,13 @@ impl Args {
         let (is_alignment, by_subtrees) = (content == Content::Alignments, self.subtree_size > 2);
         let has_variances = self.variances.is_some() || self.model_variances;
         let is_parametric = self.bootstrap.is_some() && !is_alignment;
+        let files =
+            [Some(self.input.path()), self.output.output.as_deref(), self.replicates.as_deref()];
         let rules = [
+            (
+                !share_a_file(files.into_iter().flatten()),
+                "the input, --output and --replicates must be different files",
+            ),
             (
                 !is_parametric || has_variances,
                 "a bootstrap needs an alignment; for a matrix, --variances FILE gives a parametric one",

@@ -88,7 +88,7 @@ impl<'a> Recipe<'a> {
         )?;
         if !self.is_replicate {
             tell(format_args!(
-                "note: {} moves took the length from {} to {}",
+                "note: moves: {}, which took the length from {} to {}",
                 refined.moves, refined.length_before, refined.length_after
             ));
         }

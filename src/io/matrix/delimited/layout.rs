@@ -13,6 +13,7 @@ pub(in crate::io) struct TableRow {
     pub(super) values: Vec<f64>,
     /// The number of values up to the last cell that is not empty.
     pub(super) filled: usize,
+    starts_empty: bool,
     /// The first cell that is no value, with its ordinal.
     pub(super) stray: Option<(usize, String)>,
     pub(super) marks: Marks,
@@ -27,6 +28,7 @@ impl TableRow {
             name,
             values: Vec::with_capacity(line.len() / 8),
             filled: 0,
+            starts_empty: false,
             stray: None,
             marks: Marks::default(),
         };
@@ -38,7 +40,10 @@ impl TableRow {
                 let value = value_in(&cell);
                 row.values.push(value.unwrap_or(f64::NAN));
                 match value {
-                    _ if cell.is_empty() => continue,
+                    _ if cell.is_empty() => {
+                        row.starts_empty |= row.values.len() == 1;
+                        continue;
+                    }
                     Some(_) => row.marks.note(&cell),
                     None => {
                         row.stray =
@@ -83,13 +88,22 @@ impl Header {
         let mut names = dialect.filled_cells(line).into_iter().map(|cell| name_in(&cell));
         let corner = if has_corner { Some(names.next()?) } else { None };
         let names: Vec<String> = names.collect();
-        // The first row and column of a bare square are alike too, but meet in a 0 or a 100.
-        let is_diagonal = corner
-            .as_deref()
+        let header = Self { corner, names };
+        // The first row and column of a bare square are alike too, but meet in a 0, a 100 or an NA.
+        let is_diagonal = (header.corner.as_deref().filter(|corner| !corner.is_empty()))
             .and_then(value_in)
-            .is_some_and(|value| !value.is_nan() && could_be_diagonal(value));
-        (!is_diagonal && !names.is_empty() && names.iter().all(|name| !name.is_empty()))
-            .then_some(Self { corner, names })
+            .is_some_and(|value| {
+                if value.is_nan() { header.is_numeric() } else { could_be_diagonal(value) }
+            });
+        (!is_diagonal
+            && !header.names.is_empty()
+            && header.names.iter().all(|name| !name.is_empty()))
+        .then_some(header)
+    }
+
+    /// Whether all its names could be values.
+    pub(super) fn is_numeric(&self) -> bool {
+        self.names.iter().all(|name| value_in(name).is_some())
     }
 
     pub(super) fn columns(&self) -> HashMap<&str, usize> {
@@ -221,9 +235,8 @@ impl TableLayout {
         // A triangle without a diagonal has only its names to vouch for it.
         fit.plausible &= self.named || self.shape == Shape::Square;
         // An empty first cell is the corner of a header, even if the names are numbers.
-        fit.plausible &= self.named
-            || self.header.is_some()
-            || rows.iter().take(1).all(|row| !row.values[0].is_nan());
+        fit.plausible &=
+            self.named || self.header.is_some() || rows.iter().take(1).all(|row| !row.starts_empty);
         fit
     }
 }

@@ -76,8 +76,13 @@ impl ListLayout {
             is_ani: by_title.is_some() && by_title == titled("ani"),
         };
 
-        let Line::Pair(names, ..) = layout.parse(body.first()?)? else { return None };
         let is_number = |name: &str| value_in(name).is_some();
+        let Line::Pair(names, ..) = layout.parse(body.first()?)? else {
+            // If the next line is clearly one of a list, the fault in this one is to be reported.
+            let next = layout.parse(body.get(1)?)?;
+            let is_list = matches!(next, Line::Pair([_, name], value, _) if !is_number(&name) && !value.is_nan());
+            return (is_list && cells.len() == width).then_some((layout, by_title.is_some()));
+        };
         // A row of a table has a distance where the second name would be, and more columns.
         let has_decimal_name =
             names.iter().any(|name| name.contains(['.', ',']) && is_number(name));
@@ -95,6 +100,17 @@ impl ListLayout {
         is_list.then_some((layout, by_title.is_some()))
     }
 
+    /// Whether the first of `lines` is a pair, one of whose names comes up again in the others.
+    pub(in crate::io) fn starts_with_a_known_pair(&self, lines: &[&str]) -> bool {
+        let names = |line: &&str| match self.parse(line) {
+            Some(Line::Pair(names, ..)) => Some(names),
+            _ => None,
+        };
+        names(&lines[0]).is_some_and(|first| {
+            lines[1..].iter().filter_map(names).flatten().any(|name| first.contains(&name))
+        })
+    }
+
     /// `None` for an empty line or a comment.
     fn parse(&self, line: &str) -> Option<Line> {
         if self.header.as_deref() == Some(line.trim()) {
@@ -106,6 +122,9 @@ impl ListLayout {
             cells.get(self.first + column).map_or(String::new(), |cell| name_in(cell))
         };
         let names = [name(0), name(1)];
+        if line.starts_with("# ") && self.dialect.splits_at_blanks() {
+            return None;
+        }
         let fits =
             filled <= self.width && (cells.len() == self.width || !self.dialect.splits_at_blanks());
         let cause = match cells.get(self.value).filter(|_| fits && !names.contains(&String::new()))

@@ -8,7 +8,7 @@ use crate::error::ReadCause;
 use crate::io::matrix::assembler::{Assembler, Row};
 use crate::io::matrix::{Policy, Shape};
 use crate::io::text::{END, Lines, Numbered, Parsed};
-use crate::matrix::Labels;
+use crate::matrix::{Labels, row_start};
 use crate::text::Excerpt;
 use crate::{Error, IncompleteMatrix, Result, Scalar};
 
@@ -77,6 +77,10 @@ impl<R: Read> Tables<R> {
         }
         let columns = header.as_ref().map(Header::columns).unwrap_or_default();
         let (mut order, mut labels, mut taken) = (Vec::new(), Vec::new(), vec![false; size]);
+        let mut could_be_bare = header.as_ref().is_some_and(|header| {
+            size > 1 && header.corner.as_deref() == Some("") && header.is_numeric()
+        });
+        let mut known = 0;
         for rank in 0..size {
             let Some(Numbered { line, item: (Some(mut row), _) }) = self.lines.pop()? else {
                 let expected = format_args!("{size} rows, as there are columns");
@@ -126,9 +130,19 @@ impl<R: Read> Tables<R> {
             }
             ledger.add(row.marks, line)?;
             row.values.truncate(wanted.len());
+            could_be_bare &= shape == Shape::Square && taxon == rank && row.values[rank].is_nan();
+            if could_be_bare {
+                known += row.values.iter().filter(|value| !value.is_nan()).count();
+            }
             assembler.push(Row::new(line, taxon, wanted.start, row.values))?;
             order.push(taxon);
             labels.push(label);
+        }
+        // With no diagonal, and more than one triangle, a row and a column of numbers may be values.
+        if could_be_bare && known > row_start(size) {
+            let expected =
+                "0 in the first cell if this row holds distances, or a word if it holds names";
+            return Err(ReadCause::unexpected(expected, "an empty cell").at(first_line));
         }
         ledger.finish(dialect)?;
         let mut matrix = assembler.finish()?;

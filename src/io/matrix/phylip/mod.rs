@@ -13,7 +13,7 @@ use super::assembler::{Assembler, Row};
 use super::policy::{Policy, could_be_diagonal};
 use super::shape::{PROBED_ROWS, Shape};
 use crate::error::ReadCause;
-use crate::io::text::{END, Parsed};
+use crate::io::text::{END, Numbered, Parsed};
 use crate::text::Excerpt;
 use crate::{Error, IncompleteMatrix, Result, Scalar};
 
@@ -24,19 +24,25 @@ pub(in crate::io) fn read<T: Scalar>(
     lines: &mut Parsed<impl Read, Line>,
     policy: Policy,
 ) -> Result<Option<IncompleteMatrix<T>>> {
-    let header = loop {
-        match lines.pop()? {
-            Some(comment) if comment.item.text.starts_with('#') => {}
-            Some(header) => break header,
-            None => return Ok(None),
-        }
-    };
-    let Some(size) = count(&header.item.text) else {
-        let expected = "the number of taxa of a matrix, or no more rows than the last one declared";
-        return Err(ReadCause::unexpected(expected, Excerpt(&header.item.text)).at(header.line));
-    };
-    Error::require_taxa(size, 1).map_err(|error| ReadCause::Invalid(error).at(header.line))?;
-    read_rows(lines, size, Policy { minus_one_is_missing: true, ..policy }).map(Some)
+    let Some(Numbered { line, item: size }) = next_size(lines)? else { return Ok(None) };
+    lines.pop()?;
+    Error::require_taxa(size, 1).map_err(|error| ReadCause::Invalid(error).at(line))?;
+    let matrix = read_rows(lines, size, Policy { minus_one_is_missing: true, ..policy })?;
+    // If more rows follow, this is only a part of the matrix.
+    next_size(lines)?;
+    Ok(Some(matrix))
+}
+
+/// Moves to the header of the next data set, if there is one, and gives its count.
+fn next_size(lines: &mut Parsed<impl Read, Line>) -> Result<Option<Numbered<usize>>> {
+    while lines.peek(0)?.is_some_and(|next| next.item.text.starts_with('#')) {
+        lines.pop()?;
+    }
+    let Some(&Numbered { line, ref item }) = lines.peek(0)? else { return Ok(None) };
+    let expected = "the number of taxa of a matrix, or no more rows than the last one declared";
+    let size = count(&item.text)
+        .ok_or_else(|| ReadCause::unexpected(expected, Excerpt(&item.text)).at(line))?;
+    Ok(Some(Numbered { line, item: size }))
 }
 
 /// The number on a line that holds nothing else.
@@ -201,7 +207,7 @@ fn explain(
     let looks_numeric = |word: &&str| {
         reading.is_none()
             || word.contains(|c: char| c.is_ascii_digit())
-            || row.item.text.split_ascii_whitespace().count() == wanted + 1
+            || row.item.text.split_ascii_whitespace().skip(1).count() == wanted
     };
     if let Some(word) = row.item.stray_word().filter(looks_numeric) {
         return Ok(ReadCause::unexpected("a distance", Excerpt(word)).in_row(line, &first_word));
