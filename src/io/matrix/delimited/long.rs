@@ -37,7 +37,7 @@ enum Line {
 }
 
 impl ListLayout {
-    /// The layout of the first `lines`, if they are a list, and whether its header says so.
+    /// The layout of the first `lines`, if they are a list, and whether that is beyond doubt.
     pub(in crate::io) fn guess(lines: &[&str]) -> Option<(Self, bool)> {
         Dialect::candidates(lines).find_map(|dialect| Self::in_dialect(lines, dialect))
     }
@@ -81,7 +81,8 @@ impl ListLayout {
             // If the next line is clearly one of a list, the fault in this one is to be reported.
             let next = layout.parse(body.get(1)?)?;
             let is_list = matches!(next, Line::Pair([_, name], value, _) if !is_number(&name) && !value.is_nan());
-            return (is_list && cells.len() == width).then_some((layout, by_title.is_some()));
+            let is_sure = by_title.is_some() || !(has_header || lines[0].starts_with('#'));
+            return (is_list && cells.len() == width).then_some((layout, is_sure));
         };
         // A row of a table has a distance where the second name would be, and more columns.
         let has_decimal_name =
