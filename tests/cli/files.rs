@@ -59,3 +59,15 @@ fn a_tree_replaces_neither_its_data_nor_its_replicates() {
         "different files",
     );
 }
+
+#[test]
+fn an_interrupted_run_leaves_no_file_behind() {
+    let folder = Folder::with(&[]);
+    let mut child = folder.command("tree - -o tree.nwk").spawn().unwrap();
+    // More than a pipe holds: once it is written, the command is busy with the rows.
+    let rows: String = (0..900).map(|row| format!("t{row}{}\n", " 1".repeat(row))).collect();
+    child.stdin.as_mut().unwrap().write_all(format!("1000\n{rows}").as_bytes()).unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(std::fs::read_dir(folder.0.path()).unwrap().count(), 1);
+}

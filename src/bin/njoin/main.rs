@@ -11,6 +11,7 @@ mod matrix;
 mod output;
 mod progress;
 mod sequences;
+mod sink;
 mod tree;
 
 use std::num::NonZeroUsize;

@@ -1,16 +1,11 @@
-//! Writing results, so that a file is replaced only by a complete one.
+//! Writing results.
 
-use std::collections::HashSet;
 use std::fmt::Display;
-use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
-use tempfile::TempPath;
-
 use crate::failure::Failure;
+use crate::sink::Sink;
 
 #[derive(clap::Args)]
 pub struct OutputArgs {
@@ -32,26 +27,21 @@ impl OutputArgs {
     }
 }
 
+/// A sink, which puts its name on its errors.
 pub struct Output {
     name: String,
     writer: BufWriter<Sink>,
-    /// The file being written, which is deleted if it is dropped, and the path that it is to take.
-    pending: Option<(TempPath, PathBuf)>,
 }
 
 impl Output {
     pub fn create(path: Option<&Path>) -> Result<Self, Failure> {
         let Some(path) = path.filter(|path| path.as_os_str() != "-") else {
-            let writer = BufWriter::new(Sink::Plain(Box::new(io::stdout())));
-            return Ok(Self { name: "standard output".into(), writer, pending: None });
+            let writer = BufWriter::new(Sink::Stream(Box::new(io::stdout())));
+            return Ok(Self { name: "standard output".into(), writer });
         };
         let name = path.display().to_string();
-        let (file, pending) = open(path).map_err(|error| Failure::at(&name, error))?;
-        let sink = match path.extension().is_some_and(|end| end.eq_ignore_ascii_case("gz")) {
-            true => Sink::Gzip(Box::new(GzEncoder::new(file, Compression::default()))),
-            false => Sink::Plain(Box::new(file)),
-        };
-        Ok(Self { name, writer: BufWriter::new(sink), pending })
+        let sink = Sink::new(path).map_err(|error| Failure::at(&name, error))?;
+        Ok(Self { name, writer: BufWriter::new(sink) })
     }
 
     pub fn write(
@@ -73,68 +63,8 @@ impl Output {
         self.write(|writer| writeln!(writer, "{line}"))
     }
 
-    pub fn finish(mut self) -> Result<(), Failure> {
-        self.write(|writer| writer.flush())?;
-        if let Sink::Gzip(encoder) = self.writer.get_mut() {
-            encoder.try_finish().map_err(|error| Failure::at(&self.name, error))?;
-        }
-        drop(self.writer);
-        let Some((temporary, path)) = self.pending else { return Ok(()) };
-        temporary.persist(path).map_err(|failure| Failure::at(&self.name, failure.error))
+    pub fn finish(self) -> Result<(), Failure> {
+        let sink = self.writer.into_inner().map_err(io::IntoInnerError::into_error);
+        sink.and_then(Sink::finish).map_err(|error| Failure::at(&self.name, error))
     }
-}
-
-enum Sink {
-    Plain(Box<dyn Write>),
-    Gzip(Box<GzEncoder<File>>),
-}
-
-impl Sink {
-    fn inner(&mut self) -> &mut dyn Write {
-        match self {
-            Self::Plain(writer) => writer,
-            Self::Gzip(encoder) => encoder,
-        }
-    }
-}
-
-impl Write for Sink {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.inner().write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.inner().flush()
-    }
-}
-
-/// Whether two of `paths` lead to one file, be it there yet or not. Devices and pipes do not count.
-pub fn share_a_file<'a>(paths: impl Iterator<Item = &'a Path>) -> bool {
-    let is_file = |path: &&Path| path.as_os_str() != "-" && (path.is_file() || !path.exists());
-    let mut seen = HashSet::new();
-    !paths.filter(is_file).filter_map(|path| resolve(path).ok()).all(|path| seen.insert(path))
-}
-
-fn resolve(path: &Path) -> io::Result<PathBuf> {
-    fs::canonicalize(path).or_else(|_| std::path::absolute(path))
-}
-
-fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
-    let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        // A device or a pipe cannot be replaced.
-        return Ok((File::options().write(true).open(path)?, None));
-    }
-    // Through a link, it is the target that is replaced.
-    let path = resolve(path)?;
-    let folder = path.parent().unwrap_or(&path);
-    // Made by `create_new`, the file gets the usual permissions and not a temporary file's.
-    let temporary = tempfile::Builder::new()
-        .prefix(".njoin-")
-        .make_in(folder, |path| File::create_new(path))?;
-    let (file, temporary) = temporary.into_parts();
-    if let Some(metadata) = existing {
-        file.set_permissions(metadata.permissions())?;
-    }
-    Ok((file, Some((temporary, path))))
 }

@@ -8,8 +8,9 @@ use neighbor_joining::io::Content;
 use crate::consensus::Support;
 use crate::failure::Failure;
 use crate::input::{ReadArgs, Source};
-use crate::output::{OutputArgs, share_a_file};
+use crate::output::OutputArgs;
 use crate::sequences::{ModelName, SequenceArgs};
+use crate::sink::share_a_file;
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("resampling"), group = ArgGroup::new("variance"))]
