@@ -135,3 +135,21 @@ impl<'a> NormalEquations<'a> {
         residuals
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_share_of_the_true_lengths_leaves_the_rest_as_residuals() {
+        let tree: Tree = "((a:1,b:2):3,c:4,(d:5,e:6,f:8):7);".parse().unwrap();
+        let matrix = tree.path_lengths().unwrap();
+        let problem = Problem::new(&tree, matrix.as_ref()).unwrap();
+        let equations = NormalEquations::new(&problem);
+        let lengths = equations.solve(&[true; 9]);
+        let quarters: Vec<f64> = lengths.iter().map(|length| length / 4.0).collect();
+        for (edge, residual) in equations.mean_residuals(&quarters).into_iter().enumerate() {
+            assert!((residual - 0.75 * equations.mean_across(edge)).abs() < 1e-12);
+        }
+    }
+}

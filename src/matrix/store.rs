@@ -215,3 +215,21 @@ fn compact<T: Scalar>(cells: &mut Vec<T>, slots: &Slots) {
     }
     cells.truncate(row_start(live.len()));
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The trees are the same however it goes: only the memory and the time would tell.
+    #[test]
+    fn it_stays_within_its_headroom_and_compacts_seldom() {
+        const SIZE: usize = 600;
+        let mut store = Store::new(Triangle::<f32>::filled(SIZE, 1.0).unwrap()).unwrap();
+        let mut compactions = 0;
+        for others in (2..=SIZE - 2).rev() {
+            compactions += usize::from(store.replace(0, 1, &vec![1.0; others], false).is_some());
+            assert!(store.slots.used() <= Triangle::rows_with_headroom(SIZE).min(2 * others + 18));
+        }
+        assert!(compactions < 20, "{compactions}");
+    }
+}

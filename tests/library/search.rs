@@ -1,7 +1,7 @@
 //! The fast search against the vectorised scan, and both against a scan of the scores.
 
 use neighbor_joining::join::*;
-use neighbor_joining::{DistanceMatrix, Result, Scalar};
+use neighbor_joining::{DistanceMatrix, IncompleteMatrix, Result, Scalar};
 use proptest::prelude::*;
 use rand::RngExt;
 
@@ -33,6 +33,10 @@ impl SelectionCriterion for Jumpy {
             assert_eq!(searcher.minimize(state, scale, &offsets)?, expected);
         }
         Ok(expected)
+    }
+
+    fn accepts_missing(&self) -> bool {
+        true
     }
 }
 
@@ -66,6 +70,11 @@ proptest! {
             let method = Agglomerator::new(Jumpy(random(seed), jump), MeanLengths, Midpoint);
             prop_assert_eq!(method.build(uniform(n, 1.0..2.0, seed)).unwrap().leaf_count(), n);
         }
+        let full = uniform(40, 1.0..2.0, seed);
+        // With one hole, even joins at random end in a tree.
+        let holed = IncompleteMatrix::from_fn(40, |i, j| (i + j != 77).then(|| full[(i, j)])).unwrap();
+        let method = Agglomerator::new(Jumpy(random(seed), 1.0), MeanLengths, Midpoint);
+        prop_assert_eq!(method.build_incomplete(holed).unwrap().leaf_count(), 40);
     }
 }
 

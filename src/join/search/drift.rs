@@ -100,3 +100,28 @@ impl Drift {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    #[test]
+    fn it_bounds_every_rise_and_beats_adding_up_the_steps() {
+        let (mut drift, mut random) = (Drift::default(), Random::new(1));
+        let mut history = vec![vec![1e3; 20]];
+        let rise = |old: &[f64], new: &[f64]| {
+            new.iter().zip(old).map(|(new, old)| new - old).fold(f64::MIN, f64::max)
+        };
+        for now in 0..3 * PERIOD * SNAPSHOTS {
+            let new: Vec<f64> = history[now].iter().map(|old| old + random.unit() - 0.5).collect();
+            drift.step(Level::new(), rise(&history[now], &new), 2e3, &new);
+            for (time, old) in (0..).zip(&history[1..]) {
+                // Strictly: the difference is the room for rounding.
+                assert!(drift.since(time) > rise(old, &new) + 1e-12, "from {time} to {now}");
+            }
+            history.push(new);
+        }
+        assert!(drift.since(0) < drift.total() / 4.0);
+    }
+}

@@ -111,3 +111,31 @@ fn nth_least<const N: usize>(values: [f64; N], rank: usize) -> f64 {
         |greatest, (&value, _)| if value > greatest { value } else { greatest },
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
+
+    use super::*;
+    use crate::random::Random;
+
+    #[test]
+    fn it_lists_the_best_partners_and_bounds_the_others() {
+        let mut random = Random::new(1);
+        for length in (100..1000).step_by(7) {
+            // With a stride, the best partners crowd into one lane and overflow the list.
+            let stride = [1, 32][length % 2];
+            let potentials: Vec<f64> = (0..length).map(|_| random.unit()).collect();
+            let row: Vec<f64> = (0..length)
+                .map(|j| random.unit() + if j % stride == 0 { 0.0 } else { 9.0 })
+                .collect();
+            let list =
+                dispatch!(Level::new(), simd => Shortlist::of_row(simd, &row, &potentials, 0));
+            assert!((CUT_OFF_RANK - 1..=CAPACITY).contains(&list.partners().count()));
+            for (j, (&distance, potential)) in row.iter().zip(&potentials).enumerate() {
+                let is_listed = list.partners().any(|partner| partner == (j, distance));
+                assert_eq!(is_listed, distance - potential < list.floor);
+            }
+        }
+    }
+}
