@@ -39,6 +39,12 @@ proptest! {
     }
 
     #[test]
+    fn least_squares_is_exact_on_the_path_lengths_of_large_trees(n in 130..260_usize, seed: u64) {
+        let tree = binary_tree(n, seed);
+        assert_same_tree(&fit::least_squares(&tree, &tree.path_lengths().unwrap()).unwrap(), &tree, 1e-9);
+    }
+
+    #[test]
     fn least_squares_conserves_sums_across_edges_and_at_ternary_nodes(n in 3..16_usize, seed: u64) {
         let matrix = uniform(n, 0.0..3.0, seed);
         let tree = fit::least_squares(&wild_tree(n, seed), &matrix).unwrap();
