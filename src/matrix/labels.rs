@@ -1,6 +1,7 @@
 //! The names of taxa, and matching two lists of them.
 
 use std::collections::HashMap;
+use std::hash::{BuildHasher, BuildHasherDefault, Hasher, RandomState};
 use std::ops::Deref;
 use std::sync::Arc;
 
@@ -55,16 +56,36 @@ impl Labels {
 
     /// For each of these labels, its position in `other`. Both must be the same set.
     pub(crate) fn positions_in(&self, other: &Self) -> Result<Vec<usize>> {
-        let theirs = other.index()?;
+        self.positions_by_hash(other, &RandomState::new())
+            .map_or_else(|| self.positions_by_text(other), Ok)
+    }
+
+    /// The positions, unless the sets differ or two hashes collide.
+    ///
+    /// Hashing, looking up and comparing each have a loop of their own, so that the cache misses
+    /// of many labels overlap.
+    fn positions_by_hash(&self, other: &Self, hasher: &impl BuildHasher) -> Option<Vec<usize>> {
+        let hashes = |labels: &Self| Vec::from_iter(labels.iter().map(|l| hasher.hash_one(l)));
+        let theirs: HashMap<u64, usize, BuildHasherDefault<Unchanged>> =
+            hashes(other).into_iter().zip(0..).collect();
+        let positions: Vec<usize> =
+            hashes(self).iter().map(|hash| theirs.get(hash).copied()).collect::<Option<_>>()?;
         let mut taken = vec![false; other.len()];
-        let positions: Vec<usize> = (self.iter())
-            .map_while(|label| theirs.get(label.as_str()).copied())
-            .take_while(|&position| !std::mem::replace(&mut taken[position], true))
-            .collect();
-        if positions.len() == self.len() && self.len() == other.len() {
+        let is_right = |(label, &position): (&String, &usize)| {
+            !std::mem::replace(&mut taken[position], true) && *label == other[position]
+        };
+        (self.len() == other.len() && self.iter().zip(&positions).all(is_right))
+            .then_some(positions)
+    }
+
+    fn positions_by_text(&self, other: &Self) -> Result<Vec<usize>> {
+        let (theirs, ours) = (other.index()?, self.index()?);
+        let positions = self.iter().map(|label| theirs.get(label.as_str()).copied());
+        if let Some(positions) = positions.collect::<Option<_>>()
+            && self.len() == other.len()
+        {
             return Ok(positions);
         }
-        let ours = self.index()?;
         let absent = |labels: &Self, from: &HashMap<&str, usize>| {
             let absent = labels.iter().filter(|label| !from.contains_key(label.as_str()));
             absent.cloned().collect()
@@ -98,5 +119,43 @@ impl Deref for Labels {
 
     fn deref(&self) -> &[String] {
         &self.0
+    }
+}
+
+/// The hasher for keys that are hashes already.
+#[derive(Default)]
+struct Unchanged(u64);
+
+impl Hasher for Unchanged {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = bytes.last_chunk().copied().map_or(0, u64::from_ne_bytes);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    #[test]
+    fn matching_by_hash_agrees_with_matching_by_text_and_survives_collisions() {
+        let (mut random, mut matched) = (Random::new(1), 0);
+        for _ in 0..3000 {
+            let [a, b] = [(); 2].map(|()| {
+                let count = 1 + random.below(3);
+                Labels((0..count).map(|_| random.below(3).to_string()).collect())
+            });
+            let expected = a.positions_by_text(&b).ok();
+            matched += usize::from(expected.as_ref().is_some_and(|found| found.len() == 3));
+            assert_eq!(a.positions_by_hash(&b, &RandomState::new()), expected);
+            // To this hasher, all short labels are alike.
+            let colliding = a.positions_by_hash(&b, &BuildHasherDefault::<Unchanged>::default());
+            assert_eq!(colliding, expected.filter(|found| found.len() == 1));
+        }
+        assert!(matched > 0);
     }
 }
