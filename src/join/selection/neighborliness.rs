@@ -43,35 +43,59 @@ impl Neighborliness {
     /// Adds `sign` for each quartet of one more node, whose distances are `outer`, and three of the
     /// first nodes of the triangle `among`. Returns the counts of that node's own pairs.
     fn tally(&mut self, among: &[f64], outer: &[f64], sign: i32) -> Vec<i32> {
-        let (strict, mut own) = (self.strict, vec![0; outer.len()]);
-        let row = |i: usize| row_start(i)..row_start(i + 1);
-        for (i, j) in pairs(outer.len()) {
-            let (earlier, of_i) = self.counts.split_at_mut(row_start(i));
-            let (between, mut totals) = (among[pair_index(i, j)], [0; 3]);
-            let distances = among[row(i)].iter().zip(&among[row(j)]).zip(outer);
-            let counts = of_i.iter_mut().zip(&mut earlier[row(j)]).zip(&mut own);
-            vectorized(
-                #[inline(always)]
-                || {
-                    for (((ik, jk), to_k), ((count_ik, count_jk), own_k)) in distances.zip(counts) {
-                        let [a, b, c] = [between + to_k, ik + outer[j], jk + outer[i]];
-                        let votes = [
-                            Self::is_least(strict, a, b, c),
-                            Self::is_least(strict, b, a, c),
-                            Self::is_least(strict, c, a, b),
-                        ];
-                        *own_k += votes[0];
-                        *count_ik += sign * votes[1];
-                        *count_jk += sign * votes[2];
-                        totals = [totals[0] + votes[0], totals[1] + votes[1], totals[2] + votes[2]];
-                    }
-                },
-            );
-            of_i[j] += sign * totals[0];
-            own[j] += totals[1];
-            own[i] += totals[2];
-        }
+        let mut own = vec![0; outer.len()];
+        vectorized(
+            #[inline(always)]
+            || {
+                for (i, j) in pairs(outer.len()) {
+                    let (earlier, of_i) = self.counts.split_at_mut(row_start(i));
+                    let totals = Self::vote(
+                        (self.strict, sign),
+                        [among[pair_index(i, j)], outer[j], outer[i]],
+                        [outer, &among[row_start(i)..], &among[row_start(j)..]],
+                        &mut own[..j],
+                        of_i,
+                        &mut earlier[row_start(j)..],
+                    );
+                    of_i[j] += sign * totals[0];
+                    own[j] += totals[1];
+                    own[i] += totals[2];
+                }
+            },
+        );
         own
+    }
+
+    /// Counts the quartets of three fixed nodes and each k. The three pairings put k with each of
+    /// them in turn: `rows` has its distances to k, and `opposite` that of the other two.
+    /// Returns how often each pairing wins.
+    #[inline(always)]
+    fn vote(
+        (strict, sign): (bool, i32),
+        opposite: [f64; 3],
+        rows: [&[f64]; 3],
+        own: &mut [i32],
+        of_i: &mut [i32],
+        of_j: &mut [i32],
+    ) -> [i32; 3] {
+        let count = own.len();
+        let (rows, mut totals) =
+            ([&rows[0][..count], &rows[1][..count], &rows[2][..count]], [0; 3]);
+        let (of_i, of_j) = (&mut of_i[..count], &mut of_j[..count]);
+        for k in 0..count {
+            let [a, b, c] =
+                [opposite[0] + rows[0][k], opposite[1] + rows[1][k], opposite[2] + rows[2][k]];
+            let votes = [
+                Self::is_least(strict, a, b, c),
+                Self::is_least(strict, b, a, c),
+                Self::is_least(strict, c, a, b),
+            ];
+            own[k] += votes[0];
+            of_i[k] += sign * votes[1];
+            of_j[k] += sign * votes[2];
+            totals = [totals[0] + votes[0], totals[1] + votes[1], totals[2] + votes[2]];
+        }
+        totals
     }
 }
 
