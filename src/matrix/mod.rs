@@ -15,7 +15,7 @@ pub use incomplete::IncompleteMatrix;
 pub(crate) use labels::Labels;
 pub use scalar::Scalar;
 pub(crate) use scalar::{Cells, with_cells};
-pub(crate) use slots::{Slots, remove_pair};
+pub(crate) use slots::{HANDFUL, Slots, remove_pair};
 pub(crate) use store::{SHARED_FROM, Store};
 pub use symmetry::Symmetry;
 pub(crate) use symmetry::is_zero_diagonal;

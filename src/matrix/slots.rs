@@ -6,6 +6,9 @@ use fearless_simd::{Level, dispatch, f64x8, mask64x8, prelude::*};
 use super::Scalar;
 use crate::hardware::simd::{load, packs_lanes};
 
+/// Up to this many nodes, one loop without branches beats several vector loops of uneven length.
+pub(crate) const HANDFUL: usize = 16;
+
 #[derive(Clone, Debug)]
 pub(crate) struct Slots {
     /// The slot at each position, ascending.
@@ -20,14 +23,10 @@ pub(crate) struct Slots {
 impl Slots {
     /// So many slots, all alive.
     pub(super) fn new(count: usize) -> Self {
-        let mut slots = Self {
-            live: Vec::with_capacity(count),
-            mask: Vec::new(),
-            used: 0,
-            level: Level::new(),
-        };
-        (0..count).for_each(|_| slots.push());
-        slots
+        let mut mask = Vec::with_capacity(count / 4 + 1);
+        mask.resize(count / 8, u8::MAX);
+        mask.push((1 << (count % 8)) - 1);
+        Self { live: (0..count as u32).collect(), mask, used: count, level: Level::new() }
     }
 
     #[inline]
@@ -62,7 +61,8 @@ impl Slots {
     /// Fills `out` with the values of `by_slot` at `run`, which is a stretch of the live slots.
     pub(super) fn gather<A: Scalar, B: Scalar>(&self, by_slot: &[A], run: &[u32], out: &mut [B]) {
         let mut done = 0;
-        if let Some(&first) = run.first().filter(|_| packs_lanes(self.level)) {
+        if let Some(&first) = run.first().filter(|_| run.len() > HANDFUL && packs_lanes(self.level))
+        {
             let (block, mut within_run) = (first as usize / 8, u8::MAX << (first % 8));
             dispatch!(self.level, simd => {
                 for (values, &mask) in by_slot[8 * block..].as_chunks().0.iter().zip(&self.mask[block..]) {
@@ -81,7 +81,7 @@ impl Slots {
     /// Puts the value of each position in its slot of `by_slot`, and `filler` in the dead ones.
     pub(crate) fn scatter<T: Scalar>(&self, values: &[f64], filler: f64, by_slot: &mut [T]) {
         let (mut done, mut filled) = (0, 0);
-        if packs_lanes(self.level) {
+        if values.len() > HANDFUL && packs_lanes(self.level) {
             dispatch!(self.level, simd => {
                 for (place, &mask) in by_slot.as_chunks_mut().0.iter_mut().zip(&self.mask) {
                     let Some(next) = values[done..].first_chunk() else { break };
@@ -105,10 +105,20 @@ fn store<S: Simd, T: Scalar>(vector: f64x8<S>, place: &mut [T; 8]) {
     }
 }
 
+/// The position of the k-th node other than those at `x < y`.
+#[inline(always)]
+pub(super) fn other(k: usize, x: usize, y: usize) -> usize {
+    k + usize::from(k >= x) + usize::from(k + 1 >= y)
+}
+
 /// Removes the items at `x < y` and keeps the order of the rest.
 pub(crate) fn remove_pair<T: Copy>(items: &mut Vec<T>, x: usize, y: usize) {
-    items.copy_within(x + 1..y, x);
-    items.copy_within(y + 1.., y - 1);
+    if items.len() <= HANDFUL {
+        (0..items.len() - 2).for_each(|k| items[k] = items[other(k, x, y)]);
+    } else {
+        items.copy_within(x + 1..y, x);
+        items.copy_within(y + 1.., y - 1);
+    }
     items.truncate(items.len() - 2);
 }
 

@@ -4,6 +4,7 @@
 //! two slots dead and appends one, so slots stay in order of age. Dead slots are squeezed out in
 //! batches. Components see only *positions*: the ranks of the live slots.
 
+use super::slots::{HANDFUL, other};
 use super::{Cells, Scalar, Slots, Triangle, pair_index, row_start, with_cells};
 use crate::Result;
 use crate::hardware::simd::{sum, vectorized};
@@ -44,7 +45,7 @@ impl Store {
 
     #[inline]
     pub(crate) fn get(&self, x: usize, y: usize) -> f64 {
-        let [x, y] = [x, y].map(|position| self.slots.live()[position] as usize);
+        let (x, y) = (self.slots.live()[x] as usize, self.slots.live()[y] as usize);
         if x == y {
             return 0.0;
         }
@@ -53,15 +54,22 @@ impl Store {
 
     #[inline]
     pub(crate) fn set(&mut self, x: usize, y: usize, value: f64) {
-        let [x, y] = [x, y].map(|position| self.slots.live()[position] as usize);
+        let (x, y) = (self.slots.live()[x] as usize, self.slots.live()[y] as usize);
         with_cells!(&mut self.cells, cells => cells[pair_index(x, y)] = narrow(value));
     }
 
     /// Fills `rows` with the distances from `x` and from `y` to the other nodes; `x < y`.
     pub(crate) fn read_rows(&self, x: usize, y: usize, rows: &mut [Vec<f64>; 2]) {
         let (live, mut tasks) = (self.slots.live(), Vec::new());
+        rows.iter_mut().for_each(|row| row.resize(live.len() - 2, 0.0));
+        if live.len() <= HANDFUL {
+            let [from_x, from_y] = rows;
+            return with_cells!(&self.cells, cells => for (k, out) in from_x.iter_mut().zip(from_y).enumerate() {
+                let to = |own: u32| widen(cells[pair_index(own as usize, live[other(k, x, y)] as usize)]);
+                (*out.0, *out.1) = (to(live[x]), to(live[y]));
+            });
+        }
         for (row, own) in rows.iter_mut().zip([live[x], live[y]]) {
-            row.resize(live.len() - 2, 0.0);
             let mut rest = row.as_mut_slice();
             for run in [&live[..x], &live[x + 1..y], &live[y + 1..]] {
                 self.schedule(
@@ -97,6 +105,9 @@ impl Store {
 
     /// A column misses the cache at every cell, and a second core doubles the misses under way.
     fn perform(&self, mut tasks: Vec<Task<'_>>) {
+        if tasks.is_empty() {
+            return;
+        }
         tasks.sort_by_key(|(own, run, _)| is_column(*own, run));
         let misses: usize = tasks
             .iter()

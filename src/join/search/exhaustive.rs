@@ -4,7 +4,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::kernels;
 use crate::hardware::threads;
-use crate::matrix::{Scalar, row_start};
+use crate::matrix::{HANDFUL, Scalar, row_start};
 
 /// A pair of slots, `column < row`, with its score. The order is that of the tie rule.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -49,26 +49,38 @@ impl<T: Scalar> Landscape<'_, T> {
         Candidate { score, row, column }
     }
 
-    /// The best of `best` and the pairs in `rows`.
-    pub(super) fn best_in_rows(&self, rows: &[u32], mut best: Candidate) -> Candidate {
-        let mut winner = None;
-        dispatch!(self.level, simd => {
-            for row in rows.iter().map(|&row| row as usize) {
-                let score = kernels::least_score(simd, self.row(row), self.offsets, self.scale, self.offsets[row]);
-                if (score, row) <= (best.score, best.row) {
-                    (best.score, best.row, winner) = (score, row, Some(row));
-                }
-            }
-        });
-        let Some(row) = winner else { return best };
+    /// The best of `best` and the pairs in the ascending `rows`.
+    pub(super) fn best_in_rows(&self, rows: &[u32], best: Candidate) -> Candidate {
+        let (score, row) = dispatch!(self.level, simd => kernels::least_score(simd, self.cells, rows, self.offsets, self.scale));
+        if (score, row) > (best.score, best.row) {
+            return best;
+        }
         let mut candidates = (self.row(row).iter().enumerate())
             .map(|(column, &distance)| self.candidate(row, column, distance.into()));
-        candidates.find(|candidate| candidate.score == best.score).unwrap_or(Candidate::NONE)
+        candidates.find(|candidate| candidate.score == score).unwrap_or(Candidate::NONE)
+    }
+
+    /// The best of all pairs, one by one and without a branch.
+    fn best_of_handful(&self) -> Candidate {
+        let (mut least, mut pair) = (f64::INFINITY, [0; 2]);
+        for (position, &row) in self.slots.iter().enumerate() {
+            let cells = self.row(row as usize);
+            for &column in &self.slots[..position] {
+                let Candidate { score, .. } =
+                    self.candidate(row as usize, column as usize, cells[column as usize].into());
+                pair = std::hint::select_unpredictable(score < least, [row, column], pair);
+                least = if score < least { score } else { least };
+            }
+        }
+        Candidate { score: least, row: pair[0] as usize, column: pair[1] as usize }
     }
 
     /// The best of all pairs.
     pub(super) fn best(&self) -> Candidate {
         const ROWS_PER_TASK: usize = 128;
+        if self.slots.len() <= HANDFUL {
+            return self.best_of_handful();
+        }
         let cost = row_start(self.slots.len());
         if !threads::pay_off(cost) {
             return self.best_in_rows(self.slots, Candidate::NONE);

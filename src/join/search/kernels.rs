@@ -3,7 +3,7 @@
 use fearless_simd::{f64x8, prelude::*};
 
 use crate::hardware::simd::{load, vectorized};
-use crate::matrix::Scalar;
+use crate::matrix::{Scalar, row_start};
 
 const WIDTH: usize = 8;
 /// The number of interleaved parts into which [`lane_minima`] cuts a row.
@@ -44,33 +44,54 @@ fn fold_minima<S: Simd, T: Scalar>(
     minima
 }
 
+/// Lanes whose least is the least `scale * row[j] - (own + offsets[j])`.
 #[inline(always)]
-fn least_lane<S: Simd>([a, b, c, d]: [f64x8<S>; 4]) -> f64 {
-    a.min(b).min(c.min(d)).reduce_min()
-}
-
-/// The least `scale * row[j] - (own + offsets[j])`.
-#[inline(always)]
-pub(super) fn least_score<S: Simd, T: Scalar>(
+fn least_scores<S: Simd, T: Scalar>(
     simd: S,
     row: &[T],
     offsets: &[f64],
     scale: f64,
     own: f64,
-) -> f64 {
+) -> f64x8<S> {
     if row.len() < WIDTH {
         let scores =
             row.iter().zip(offsets).map(|(&cell, offset)| scale * cell.into() - (own + offset));
-        return scores
-            .fold(f64::INFINITY, |least, score| if score < least { score } else { least });
+        let least =
+            scores.fold(f64::INFINITY, |least, score| if score < least { score } else { least });
+        return f64x8::splat(simd, least);
     }
-    least_lane(fold_minima(
+    let [a, b, c, d] = fold_minima(
         simd,
         row,
         offsets,
         #[inline(always)]
         |cells, offsets| cells * scale - (offsets + own),
-    ))
+    );
+    lesser(lesser(a, b), lesser(c, d))
+}
+
+/// The least `scale * cell - (offsets[row] + offsets[column])` in the ascending `rows` of a
+/// triangle, and the first row that has it. If that score is +∞, the row is 0.
+#[inline(always)]
+pub(super) fn least_score<S: Simd, T: Scalar>(
+    simd: S,
+    cells: &[T],
+    rows: &[u32],
+    offsets: &[f64],
+    scale: f64,
+) -> (f64, usize) {
+    let infinity = f64x8::splat(simd, f64::INFINITY);
+    // Each lane keeps its own winner, since comparing across lanes costs more than a short row.
+    let (mut least, mut winners) = (infinity, f64x8::splat(simd, 0.0));
+    for &slot in rows {
+        let row = slot as usize;
+        let scores =
+            least_scores(simd, &cells[row_start(row)..][..row], offsets, scale, offsets[row]);
+        winners = scores.simd_lt(least).select(f64x8::splat(simd, slot.into()), winners);
+        least = lesser(scores, least);
+    }
+    let score = least.reduce_min();
+    (score, least.simd_eq(score).select(winners, infinity).reduce_min() as usize)
 }
 
 /// The least `row[j] - potentials[j]` of each lane; +∞ throughout for a very short row.
@@ -97,7 +118,7 @@ pub(super) fn lane_minima<S: Simd, T: Scalar>(
 /// The least `a[j] - b[j]`, over the length of `a`.
 #[inline(always)]
 pub(super) fn least_difference<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
-    least_score(simd, a, b, 1.0, 0.0)
+    least_scores(simd, a, b, 1.0, 0.0).reduce_min()
 }
 
 /// Calls `visit(j)`, in order, where `row[j] - potentials[j] < limit`. It returns the next limit,

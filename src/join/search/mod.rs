@@ -123,6 +123,9 @@ impl Searcher {
         }
 
         let store = &state.store;
+        if self.offsets.is_empty() {
+            self.offsets.reserve(2 * count);
+        }
         self.offsets.resize(store.slots().used(), 0.0);
         store.slots().scatter(offsets, f64::NEG_INFINITY, &mut self.offsets);
         let best = with_cells!(store.cells(), cells => {
@@ -136,7 +139,7 @@ impl Searcher {
         if best.score == f64::INFINITY {
             return Err(state.overflow(&[0, 1], best.score));
         }
-        let pair = [best.column, best.row].map(|slot| store.slots().position(slot));
+        let pair = [store.slots().position(best.column), store.slots().position(best.row)];
         if best.score.is_finite() { Ok(pair) } else { Err(state.overflow(&pair, best.score)) }
     }
 
