@@ -76,10 +76,12 @@ def race(title: str, ours: Timer, *theirs: Timer) -> None:
     """Print the best of some rounds, taken in turns. Several peer timers are its thread counts."""
     best = [float("inf"), float("inf")]
     for _ in range(ROUNDS):
-        best[0] = min(best[0], ours())
+        # Twice each: the first run after another program's pays for the memory changing hands.
+        best[0] = min(best[0], ours(), ours())
         # A slow peer is less touched by noise, and is run once.
-        if not 12 < best[1] < float("inf"):
-            best[1] = min(best[1], *(timer() for timer in theirs))
+        for _ in range(2):
+            if not 12 < best[1] < float("inf"):
+                best[1] = min(best[1], *(timer() for timer in theirs))
     print(f"| {title} | {best[0]:.3f} | {best[1]:.2f} | {best[1] / best[0]:.1f} |", flush=True)
 
 

@@ -38,7 +38,7 @@ pub struct Report {
 
 /// Measures how well a tree suits `matrix`.
 ///
-/// **Costs** about as much as three runs of [`nj`](crate::nj), and a copy of the matrix. With missing
+/// **Costs** about as much as five runs of [`nj`](crate::nj), and a copy of the matrix. With missing
 /// distances it takes O(n³) time.
 ///
 /// # Errors

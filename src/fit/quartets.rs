@@ -23,7 +23,7 @@ pub struct QuartetConflicts {
 /// **Formula.** The matrix pairs i, j against k, l if δ(i, j) + δ(k, l) is less than both other such
 /// sums. A quartet without one least sum conflicts with nothing.
 ///
-/// **Costs** O(n⁴) time. It takes at most 1,000 taxa, which is about a minute.
+/// **Costs** O(n⁴) time. It takes at most 1,000 taxa, which is about two minutes.
 ///
 /// # Errors
 ///

@@ -181,7 +181,7 @@ pub fn addtree<'a, T: Scalar>(matrix: impl Into<Cow<'a, DistanceMatrix<T>>>) -> 
 ///
 /// **Assumes** independent errors, in proportion to the distances.
 ///
-/// **Costs** about twice the time of [`nj`], and a second triangle, of `f64`.
+/// **Costs** about four times the time of [`nj`], and a second triangle, of `f64`.
 ///
 /// # Errors
 ///
