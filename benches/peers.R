@@ -10,7 +10,10 @@ set.seed(1)
 
 njoin <- function(...) system2(arguments[2], c(...), stdout = TRUE, stderr = TRUE)
 our_tree <- function(...) read.tree(text = grep(";$", njoin("tree", ...), value = TRUE))
-our_time <- function(...) min(replicate(3, as.numeric(sub("build: ", "", grep("^build", njoin("tree", ..., "--timings"), value = TRUE)))))
+our_time <- function(...) {
+  arguments <- c("tree", ..., "--timings")
+  min(replicate(3, as.numeric(sub("build: ", "", grep("^build", njoin(arguments), value = TRUE)))))
+}
 measure <- function(...) as.numeric(system2("cargo", c("bench -q --bench measure --", ...), stdout = TRUE))
 seconds <- function(work, runs = 3) min(replicate(runs, system.time(work())[["elapsed"]]))
 report <- function(title, ours, theirs) cat(sprintf("| %s | %.4f | %.3f | %.1f |\n", title, ours, theirs, theirs / ours))
