@@ -46,7 +46,7 @@ d <- holed(rtree(200))
 for (name in names(starred))
   report(sprintf("%s*, 200 taxa, 10%% missing; ape", toupper(name)), our_time(save_matrix(as.matrix(d)), "--allow-missing --method", name), seconds(function() starred[[name]](d)))
 
-errors <- replicate(200, {
+errors <- replicate(1500, {
   truth <- rtree(50, rooted = FALSE)
   d <- holed(truth)
   path <- save_matrix(as.matrix(d))

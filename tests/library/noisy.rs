@@ -22,7 +22,26 @@ fn starred() -> [Agglomerator; 3] {
     ]
 }
 
-/// Checks the carried scores against their definition at every join.
+/// The measures of the second stage of NJ*, from their definitions.
+fn naive_merit(state: &State, (x, y): (usize, usize)) -> ([f64; 4], f64) {
+    let d = |a, b| state.distance(a, b);
+    let others: Vec<usize> = (0..state.node_count()).filter(|&i| i != x && i != y).collect();
+    let margins: Vec<f64> = (others.iter().flat_map(|&i| others.iter().map(move |&j| (i, j))))
+        .filter(|(i, j)| i != j)
+        .map(|(i, j)| (d(x, i) - d(x, y)) + (d(y, j) - d(i, j)))
+        .filter(|margin| !margin.is_nan())
+        .collect();
+    let (known, favourable) = (margins.len(), margins.iter().filter(|&&m| m >= 0.0).count());
+    let filled = others.iter().filter(|&&i| d(x, i).is_nan() != d(y, i).is_nan()).count();
+    let reached = others.iter().fold(vec![others[0]], |reached, _| {
+        let is_near = |&i: &usize| reached.iter().any(|&j| !d(i, j).is_nan());
+        others.iter().copied().filter(is_near).collect()
+    });
+    let share = favourable as f64 / known.max(1) as f64;
+    ([f64::from(reached == others), share, known as f64, filled as f64], margins.iter().sum())
+}
+
+/// Checks the carried scores, and the pair chosen, against their definitions at every join.
 #[derive(Clone)]
 struct Audited(IncompleteQ);
 
@@ -55,7 +74,19 @@ impl SelectionCriterion for Audited {
             state.missing_count(),
             pairs(state.node_count()).filter(|&(x, y)| state.distance(x, y).is_nan()).count()
         );
-        self.0.select(state, searcher)
+        let [a, b] = self.0.select(state, searcher)?;
+        if state.missing_count() > 0 {
+            let score = |&(x, y): &(usize, usize)| self.0.score(state, x, y);
+            let mut ranked: Vec<_> =
+                pairs(state.node_count()).filter(|pair| score(pair).is_finite()).collect();
+            ranked.sort_by(|p, q| (score(p), p.1).partial_cmp(&(score(q), q.1)).unwrap());
+            let merits = ranked.iter().take(15).map(|&pair| naive_merit(state, pair));
+            let best = merits.max_by(|p, q| p.partial_cmp(q).unwrap()).unwrap();
+            let chosen = naive_merit(state, (a, b));
+            assert_eq!(chosen.0, best.0);
+            assert_close(chosen.1, best.1, 1e-10);
+        }
+        Ok([a, b])
     }
 
     fn start(&mut self, state: &State) -> neighbor_joining::Result<()> {
@@ -93,9 +124,11 @@ proptest! {
     }
 
     #[test]
-    fn carried_scores_equal_fresh_ones(n in 12..30_usize, seed: u64) {
+    fn selection_with_holes_follows_its_definition(n in 12..30_usize, tied: bool, seed: u64) {
+        let smooth = uniform(n, 2.0..5.0, seed);
+        let matrix = DistanceMatrix::from_fn(n, |i, j| if tied { smooth[(i, j)].round() } else { smooth[(i, j)] }).unwrap();
         let method = Agglomerator::new(Audited(IncompleteQ::new()), LeastSquaresLengths, BionjMu::new());
-        prop_assert_eq!(method.build_incomplete(with_holes(&uniform(n, 1.0..2.0, seed), 0.25, !seed)).unwrap().leaf_count(), n);
+        prop_assert_eq!(method.build_incomplete(with_holes(&matrix, 0.25, !seed)).unwrap().leaf_count(), n);
     }
 
     #[test]
