@@ -21,8 +21,8 @@ const LIMIT: usize = 10_000;
 /// if the other nodes are linked only through it, since joining it would be a dead end.
 ///
 /// It is [`QCriterion`] as soon as no distance is missing, so a complete matrix gives the ordinary
-/// tree. Until then a join takes O(r²) time, and there may be at most 10,000 taxa. Two taxa without a
-/// distance cannot become a cherry.
+/// tree. Until then it holds 16 r² bytes, a join takes O(r²) time, and there may be at most 10,000
+/// taxa. Two taxa without a distance cannot become a cherry.
 #[derive(Clone, Debug, Default)]
 pub struct IncompleteQ {
     /// The distances in full rows, with NaN on the diagonal.
