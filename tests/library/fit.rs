@@ -162,6 +162,20 @@ fn fits_refuse_what_they_cannot_do() {
 }
 
 #[test]
+fn one_taxon_has_no_edge_to_fit_and_two_need_their_distance() {
+    let (leaf, alone) = (tree("0;"), uniform(1, 1.0..2.0, 1));
+    let weighted = |tree: &Tree, matrix: &DistanceMatrix| fit::fitch_margoliash(tree, matrix, 2.0);
+    for fitter in [fit::least_squares, fit::non_negative, fit::balanced, weighted] {
+        assert_eq!(fitter(&leaf, &alone).unwrap().to_string(), "0;");
+    }
+    let unmeasured = IncompleteMatrix::<f64>::from_fn(2, |_, _| None).unwrap();
+    assert!(matches!(
+        fit::fitch_margoliash(&tree("(0,1);"), &unmeasured, 2.0),
+        Err(Error::Undetermined { .. })
+    ));
+}
+
+#[test]
 fn identical_taxa_do_not_get_infinite_weight() {
     let tree = tree("((0:0,1:0):1,2:2,3:3);");
     assert_same_tree(
