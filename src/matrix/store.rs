@@ -230,6 +230,41 @@ fn compact<T: Scalar>(cells: &mut Vec<T>, slots: &Slots) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::random::Random;
+
+    /// Both searches read through the store, so their agreement says nothing about it.
+    #[test]
+    fn it_reads_as_a_plain_square_does_at_every_size() {
+        const SIZE: usize = SHARED_FROM + 200;
+        let mut random = Random::new(1);
+        let triangle = Triangle::from_fn(SIZE, |_, _| random.unit()).unwrap();
+        let mut square: Vec<Vec<f64>> = (0..SIZE)
+            .map(|i| (0..SIZE).map(|j| if i == j { 0.0 } else { triangle.at(i, j) }).collect())
+            .collect();
+        let (mut store, mut rows) = (Store::new(triangle).unwrap(), [Vec::new(), Vec::new()]);
+        while square.len() > 2 {
+            let y = 1 + random.below(square.len() - 1);
+            let x = random.below(y);
+            let value = random.unit();
+            store.set(x, y, value);
+            (square[x][y], square[y][x]) = (value, value);
+            assert_eq!(store.read_row(x, 0.0), square[x]);
+
+            for row in &mut square {
+                row.remove(y);
+                row.remove(x);
+            }
+            let (from_y, from_x) = (square.remove(y), square.remove(x));
+            store.read_rows(x, y, &mut rows);
+            assert_eq!(rows, [from_x, from_y]);
+
+            let mut new: Vec<f64> = square.iter().map(|_| random.unit()).collect();
+            store.replace(x, y, &new, false);
+            square.iter_mut().zip(&new).for_each(|(row, &value)| row.push(value));
+            new.push(0.0);
+            square.push(new);
+        }
+    }
 
     /// The trees are the same however it goes: only the memory and the time would tell.
     #[test]

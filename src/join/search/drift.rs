@@ -116,6 +116,8 @@ mod tests {
         for now in 0..3 * PERIOD * SNAPSHOTS {
             let new: Vec<f64> = history[now].iter().map(|old| old + random.unit() - 0.5).collect();
             drift.step(Level::new(), rise(&history[now], &new), 2e3, &new);
+            assert_eq!((drift.now() as usize, drift.magnitude()), (now, 2e3));
+            assert_eq!(drift.since(drift.now()), 0.0);
             for (time, old) in (0..).zip(&history[1..]) {
                 // Strictly: the difference is the room for rounding.
                 assert!(drift.since(time) > rise(old, &new) + 1e-12, "from {time} to {now}");

@@ -120,6 +120,17 @@ mod tests {
     use crate::random::Random;
 
     #[test]
+    fn counting_finds_the_value_that_sorting_finds() {
+        let mut random = Random::new(1);
+        for distinct in 1..100 {
+            let values: [f64; 16] = std::array::from_fn(|_| random.below(distinct) as f64);
+            let mut sorted = values;
+            sorted.sort_by(f64::total_cmp);
+            assert_eq!(std::array::from_fn(|rank| nth_least(values, rank)), sorted);
+        }
+    }
+
+    #[test]
     fn it_lists_the_best_partners_and_bounds_the_others() {
         let mut random = Random::new(1);
         for length in (100..1000).step_by(7) {
@@ -130,7 +141,8 @@ mod tests {
                 .map(|j| random.unit() + if j % stride == 0 { 0.0 } else { 9.0 })
                 .collect();
             let list =
-                dispatch!(Level::new(), simd => Shortlist::of_row(simd, &row, &potentials, 0));
+                dispatch!(Level::new(), simd => Shortlist::of_row(simd, &row, &potentials, 7));
+            assert_eq!(list.time, 7);
             assert!((CUT_OFF_RANK - 1..=CAPACITY).contains(&list.partners().count()));
             for (j, (&distance, potential)) in row.iter().zip(&potentials).enumerate() {
                 let is_listed = list.partners().any(|partner| partner == (j, distance));
