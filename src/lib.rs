@@ -75,6 +75,8 @@ mod random;
 
 mod matrix;
 
+pub mod source;
+
 pub mod tree;
 
 pub mod compare;

@@ -91,9 +91,14 @@ impl<'a> ClusterTable<'a> {
 
     /// For each edge of `other`, the representative of its cluster here, if it is one.
     pub(super) fn matches(&self, other: &Tree) -> Result<Vec<Option<usize>>> {
+        Ok(self.matches_with(other, &self.tree.labels.positions_in(&other.labels)?))
+    }
+
+    /// The same, if leaf k here is known to be leaf `leaves[k]` there.
+    pub(super) fn matches_with(&self, other: &Tree, leaves: &[usize]) -> Vec<Option<usize>> {
         let mut spans = vec![Span::EMPTY; other.node_count()];
         let mut last_leaf = 0;
-        for (ranks, leaf) in self.ranges.iter().zip(self.tree.labels.positions_in(&other.labels)?) {
+        for (ranks, &leaf) in self.ranges.iter().zip(leaves) {
             spans[leaf] = Span::of(ranks);
             if ranks.end == other.leaf_count() {
                 last_leaf = leaf;
@@ -112,6 +117,6 @@ impl<'a> ClusterTable<'a> {
                 spans[link[0]] = outside;
             }
         }
-        Ok(spans[..other.root_index()].iter().map(|&span| self.find(span)).collect())
+        spans[..other.root_index()].iter().map(|&span| self.find(span)).collect()
     }
 }

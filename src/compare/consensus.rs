@@ -1,20 +1,23 @@
 //! The tree of the splits that most trees share.
 
-use std::collections::HashMap;
-
-use super::clusters::ClusterTable;
-use crate::random::Random;
+use super::catalogue::Catalogue;
+use super::total::Total;
+use crate::matrix::Labels;
 use crate::tree::{Support, TreeBuilder};
 use crate::{Error, Result, Tree};
+
+/// A share must pass the threshold by more than the rounding of weights can, or two splits that
+/// each have half might both be kept.
+const MARGIN: f64 = 1e-12;
 
 /// The unrooted tree of the splits that more than `threshold` of `trees` have.
 ///
 /// A threshold of 0.5 gives the majority-rule consensus (Margush and McMorris 1981), and 1 the
 /// strict one: the splits that all have. The support of an edge is the share of the trees with its
-/// split. Its length is the mean in those trees, if they all give one.
+/// split. Its length is the mean in those trees, if they all give one. A tree counts by its
+/// [`weight`](Tree::weight), and an edge of length zero [does not count](super#edges-of-length-zero).
 ///
-/// **Costs** O(kn) time and memory for k trees. Splits are counted by fingerprint, and the counts
-/// then verified exactly.
+/// **Costs** O(kn) time for k trees. [`ConsensusTally`] takes them one at a time, and can keep roots.
 ///
 /// # Errors
 ///
@@ -32,119 +35,107 @@ use crate::{Error, Result, Tree};
 /// # Ok::<(), neighbor_joining::Error>(())
 /// ```
 pub fn consensus(trees: &[Tree], threshold: f64) -> Result<Tree> {
-    Error::require(!trees.is_empty(), "the number of trees", 0, "at least 1")?;
-    Error::require((0.5..=1.0).contains(&threshold), "the threshold", threshold, "from 0.5 to 1")?;
-    let is_kept =
-        |count: usize| count == trees.len() || count as f64 / trees.len() as f64 > threshold;
-    // A second attempt takes a collision of 128-bit fingerprints.
-    for seed in 0..4 {
-        let (mut tree, expected) = by_fingerprints(trees, is_kept, seed)?;
-        let (counts, total_lengths) = recount(&tree, trees)?;
-        let inner = tree.leaf_count()..tree.root_index();
-        if inner.clone().all(|node| counts[node] == expected[node - tree.leaf_count()]) {
-            let share = |node: usize| Support::Value(counts[node] as f64 / trees.len() as f64);
-            tree.supports = inner.map(|node| (node, share(node))).collect();
-            for node in 0..tree.root_index() {
-                tree.lengths[node] = total_lengths[node].map(|total| total / counts[node] as f64);
-            }
-            return Ok(tree);
+    let mut tally = ConsensusTally::unrooted();
+    trees.iter().try_for_each(|tree| tally.add(tree))?;
+    tally.consensus(threshold)
+}
+
+/// The splits or clades of any number of trees, from which their [`consensus`] is made.
+///
+/// **Costs** O(n) time for a tree, and about 60 bytes for each distinct split; no tree is kept.
+/// Splits are known by fingerprints of 128 bits.
+///
+/// ```
+/// use neighbor_joining::compare::ConsensusTally;
+///
+/// let mut tally = ConsensusTally::rooted();
+/// for newick in ["((a,b),(c,d));", "(((a,b),c),d);", "(((a,b),d),c);"] {
+///     tally.add(&newick.parse()?)?;
+/// }
+/// assert_eq!(tally.consensus(0.5)?.to_string(), "(c,d,(a,b)1);");
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct ConsensusTally {
+    rooted: bool,
+    /// Those of the first tree.
+    labels: Option<Labels>,
+    catalogue: Catalogue,
+    total: Total,
+}
+
+impl ConsensusTally {
+    /// Counts splits, so that roots do not matter.
+    pub fn unrooted() -> Self {
+        Self {
+            rooted: false,
+            labels: None,
+            catalogue: Catalogue::default(),
+            total: Total::default(),
         }
     }
-    Err(Error::NotConverged { task: "the consensus" })
-}
 
-/// A leaf, or the side of a split away from the first taxon.
-struct Cluster {
-    size: usize,
-    count: usize,
-    /// The smallest kept cluster seen around it so far.
-    parent: Option<usize>,
-}
+    /// Counts the clades below the node from which each tree hangs.
+    pub fn rooted() -> Self {
+        Self { rooted: true, ..Self::unrooted() }
+    }
 
-/// The consensus if no fingerprints collide, and the count of each of its inner nodes.
-fn by_fingerprints(
-    trees: &[Tree],
-    is_kept: impl Fn(usize) -> bool,
-    seed: u64,
-) -> Result<(Tree, Vec<usize>)> {
-    let labels = &trees[0].labels;
-    let mut random = Random::new(seed);
-    let keys: Vec<u128> = labels
-        .iter()
-        .map(|_| u128::from(random.word()) << 64 | u128::from(random.word()))
-        .collect();
-    let mut clusters: Vec<Cluster> =
-        labels.iter().map(|_| Cluster { size: 1, count: 0, parent: None }).collect();
-    let mut by_key = HashMap::new();
-
-    // Each tree hangs from the neighbour of the first taxon, and is kept as its clusters' parents.
-    let mut hierarchies: Vec<Vec<(usize, usize)>> = Vec::new();
-    for tree in trees {
-        let leaves = labels.positions_in(&tree.labels)?;
-        let mut tree = tree.as_unrooted();
-        if tree.parents[leaves[0]] != tree.root_index() {
+    /// Counts one more tree.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::DifferentTaxa`] or [`Error::DuplicateLabel`], and then it is not counted;
+    /// [`Error::AllocationFailed`].
+    pub fn add(&mut self, tree: &Tree) -> Result<()> {
+        let leaves = self.labels.as_ref().unwrap_or(&tree.labels).positions_in(&tree.labels)?;
+        self.labels.get_or_insert_with(|| tree.labels.clone());
+        let (mut tree, zero_edges) = tree.resolved_part(self.rooted);
+        // A split is known by its side away from the first taxon.
+        if !self.rooted && tree.parents[leaves[0]] != tree.root_index() {
             tree = std::borrow::Cow::Owned(tree.hung_from_node(tree.parents[leaves[0]]));
         }
-        let (mut ids, mut sums, sizes) =
-            (vec![0; tree.node_count()], vec![0; tree.node_count()], tree.sizes());
-        for (taxon, leaf) in leaves.into_iter().enumerate() {
-            (ids[leaf], sums[leaf]) = (taxon, keys[taxon]);
-        }
-        for node in tree.inner() {
-            sums[node] = tree.children_of(node).iter().fold(0, |sum, &child| sum ^ sums[child]);
-            ids[node] = *by_key.entry((sums[node], sizes[node])).or_insert_with(|| {
-                clusters.push(Cluster { size: sizes[node], count: 0, parent: None });
-                clusters.len() - 1
-            });
-            clusters[ids[node]].count += 1;
-        }
-        hierarchies.push(ids.into_iter().zip(tree.parents.iter().copied()).collect());
+        self.catalogue.add(&tree, &leaves)?;
+        self.total.add(tree.weight, zero_edges);
+        Ok(())
     }
 
-    // A kept cluster and its parent are each in most trees, so some tree has both.
-    for hierarchy in &hierarchies {
-        let mut kept_above = vec![0; hierarchy.len()];
-        for (node, &(id, parent)) in hierarchy.iter().enumerate().rev().skip(1) {
-            let parent_id = hierarchy[parent].0;
-            let above =
-                if is_kept(clusters[parent_id].count) { parent_id } else { kept_above[parent] };
-            kept_above[node] = above;
-            if clusters[id].parent.is_none_or(|known| clusters[above].size < clusters[known].size) {
-                clusters[id].parent = Some(above);
-            }
-        }
+    /// The number of inner edges so far that did not count, as their length is zero.
+    pub fn zero_edge_count(&self) -> usize {
+        self.total.zero_edges
     }
 
-    let mut kept: Vec<usize> = (0..clusters.len())
-        .filter(|&id| id < labels.len() || is_kept(clusters[id].count))
-        .collect();
-    kept.sort_by_key(|&id| clusters[id].size);
-    let mut builder = TreeBuilder::new(labels.clone());
-    let mut children = vec![Vec::new(); clusters.len()];
-    for &id in &kept {
-        let below = std::mem::take(&mut children[id]);
-        let node = if below.is_empty() { id } else { builder.join(below) };
-        if let Some(parent) = clusters[id].parent {
-            children[parent].push((node, None));
-        }
-    }
-    Ok((builder.finish(), kept[labels.len()..].iter().map(|&id| clusters[id].count).collect()))
-}
+    /// The tree of what more than `threshold` of the trees so far have, as [`consensus`] describes it.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidParameter`] if there are no trees, all weigh 0, or `threshold` is not from 0.5
+    /// to 1.
+    pub fn consensus(&self, threshold: f64) -> Result<Tree> {
+        let total = self.total.weight()?;
+        Error::require(
+            (0.5..=1.0).contains(&threshold),
+            "the threshold",
+            threshold,
+            "from 0.5 to 1",
+        )?;
+        let labels = self.labels.clone().unwrap_or_else(|| Labels::numbered(0));
+        let (catalogue, taxa) = (&self.catalogue, labels.len());
+        let is_kept = |&id: &usize| {
+            let weight = catalogue.cluster(id).weight;
+            weight == total || weight / total > threshold + MARGIN
+        };
+        let mut kept: Vec<usize> = (taxa..catalogue.len()).filter(is_kept).collect();
+        kept.sort_by_key(|&id| catalogue.cluster(id).size);
 
-/// For each edge of `consensus`, the number of `trees` with its split and its total length in them.
-fn recount(consensus: &Tree, trees: &[Tree]) -> Result<(Vec<usize>, Vec<Option<f64>>)> {
-    // The two edges of a tree of two leaves are one split, but two clusters.
-    let table = ClusterTable::new(consensus, consensus.leaf_count() == 2);
-    let mut counts = vec![0; consensus.node_count()];
-    let mut totals = vec![Some(0.0); consensus.node_count()];
-    for tree in trees {
-        let tree = tree.as_unrooted();
-        for (node, length) in table.matches(&tree)?.into_iter().zip(&tree.lengths) {
-            if let Some(node) = node {
-                counts[node] += 1;
-                totals[node] = totals[node].zip(*length).map(|(total, length)| total + length);
-            }
+        let mut builder = TreeBuilder::new(labels);
+        for (parts, &id) in catalogue.nest(taxa, &kept)?.into_iter().zip(&kept) {
+            let cluster = |node: usize| {
+                catalogue.cluster(node.checked_sub(taxa).map_or(node, |rank| kept[rank]))
+            };
+            let node = builder.join(parts.iter().map(|&part| (part, cluster(part).mean_length())));
+            let share = catalogue.cluster(id).weight / total;
+            builder.support(node, (node + 1 < taxa + kept.len()).then_some(Support::Value(share)));
         }
+        Ok(builder.finish())
     }
-    Ok((counts, totals))
 }

@@ -1,9 +1,14 @@
 //! How often the edges of one tree occur in others.
 
+use std::collections::HashMap;
+use std::fmt;
+
 use super::clusters::ClusterTable;
+use super::total::Total;
+use super::transfer::Transfers;
 use crate::hardware::threads;
 use crate::tree::Support;
-use crate::{Error, Result, Tree};
+use crate::{Result, Tree};
 
 /// What the support of an edge measures. Both kinds run from 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -20,10 +25,13 @@ pub enum SupportKind {
 
 /// A copy of `tree` whose inner edges carry their support in `trees`. All count as unrooted.
 ///
+/// A tree counts by its [`weight`](Tree::weight), and an edge of length zero
+/// [neither gives nor gets](super#edges-of-length-zero) support. [`SupportTally`] takes the trees a
+/// few at a time, and can keep roots.
+///
 /// # Errors
 ///
-/// [`Error::DifferentTaxa`], [`Error::DuplicateLabel`]; [`Error::InvalidParameter`] if there are no
-/// trees.
+/// Those of [`SupportTally::add`] and [`SupportTally::supported`].
 ///
 /// # Example
 ///
@@ -37,68 +45,139 @@ pub enum SupportKind {
 /// # Ok::<(), neighbor_joining::Error>(())
 /// ```
 pub fn with_supports(tree: &Tree, trees: &[Tree], kind: SupportKind) -> Result<Tree> {
-    Error::require(!trees.is_empty(), "the number of trees", 0, "at least 1")?;
-    let mut tally = SupportTally::new(tree, kind);
-    trees.chunks(64).try_for_each(|trees| tally.add(trees))?;
-    Ok(tally.finish())
+    let mut tally = SupportTally::unrooted(tree, kind);
+    tally.add(trees)?;
+    tally.supported()
 }
 
-/// For each node of `tree`, the number of `trees` that have its cluster, all of them rooted.
-pub(crate) fn clusters_found(tree: &Tree, trees: &[Tree]) -> Result<Vec<usize>> {
-    let (table, mut counts) = (ClusterTable::new(tree, true), vec![0; tree.node_count()]);
-    for other in trees {
-        table
-            .matches(&other.without_single_children())?
-            .into_iter()
-            .flatten()
-            .for_each(|node| counts[node] += 1);
-    }
-    counts[tree.root_index()] = trees.len();
-    Ok(counts)
-}
-
-/// Supports, added up a few trees at a time. Counts are integers, so their order is immaterial.
-struct SupportTally<'a> {
+/// The supports of one tree in any number of others, of which none is kept.
+///
+/// ```
+/// use neighbor_joining::compare::{SupportKind, SupportTally};
+///
+/// let tree = "((a,b),(c,d));".parse()?;
+/// let mut tally = SupportTally::rooted(&tree, SupportKind::Classical);
+/// tally.add(&["((a,b),(c,d));".parse()?, "(((a,b),c),d);".parse()?])?;
+/// assert_eq!(tally.supported()?.to_string(), "((a,b)1,(c,d)0.5);");
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
+pub struct SupportTally<'a> {
     tree: &'a Tree,
     kind: SupportKind,
+    rooted: bool,
     table: ClusterTable<'a>,
     sizes: Vec<usize>,
-    /// For each inner edge, the [`Self::full_marks`] that it has earned in all trees so far.
+    /// For each inner edge, the weighted sum of the marks that it has earned.
+    marks: Vec<f64>,
+    total: Total,
+    /// For each leaf, the first that was at distance zero from it in all trees with lengths.
+    originals: Option<Vec<usize>>,
+}
+
+/// What one tree says.
+struct Verdict {
     marks: Vec<usize>,
-    trees: usize,
+    zero_edges: usize,
+    /// For each leaf, its parent if it is at distance zero from that, and else itself.
+    places: Option<Vec<usize>>,
 }
 
 impl<'a> SupportTally<'a> {
-    fn new(tree: &'a Tree, kind: SupportKind) -> Self {
-        let (table, sizes) = (ClusterTable::new(tree, false), tree.sizes());
-        Self { tree, kind, table, sizes, marks: vec![0; tree.inner().len()], trees: 0 }
+    /// For the splits of `tree`, so that roots do not matter.
+    pub fn unrooted(tree: &'a Tree, kind: SupportKind) -> Self {
+        Self::new(tree, kind, false)
     }
 
-    fn add(&mut self, trees: &[Tree]) -> Result<()> {
-        let cost = 64 * trees.len() * self.tree.node_count();
-        for marks in threads::map(trees, cost, |other| self.marks_in(other)) {
-            self.marks.iter_mut().zip(marks?).for_each(|(total, marks)| *total += marks);
+    /// For the clades of `tree`. To transfer supports the root is one more leaf.
+    pub fn rooted(tree: &'a Tree, kind: SupportKind) -> Self {
+        Self::new(tree, kind, true)
+    }
+
+    fn new(tree: &'a Tree, kind: SupportKind, rooted: bool) -> Self {
+        let (table, marks) = (ClusterTable::new(tree, rooted), vec![0.0; tree.inner().len()]);
+        let (sizes, total) = (tree.sizes(), Total::default());
+        Self { tree, kind, rooted, table, sizes, marks, total, originals: None }
+    }
+
+    /// Counts more trees, in parallel.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::DifferentTaxa`](crate::Error::DifferentTaxa) or
+    /// [`Error::DuplicateLabel`](crate::Error::DuplicateLabel). The trees before that one are counted.
+    pub fn add(&mut self, trees: &[Tree]) -> Result<()> {
+        for trees in trees.chunks(64) {
+            let cost = 64 * trees.len() * self.tree.node_count();
+            let verdicts = threads::map(trees, cost, |other| self.verdict_of(other));
+            for (verdict, tree) in verdicts.into_iter().zip(trees) {
+                self.record(verdict?, tree.weight);
+            }
         }
-        self.trees += trees.len();
         Ok(())
     }
 
-    /// What the edge above `node` earns in a tree that has its split; 0 if that split is trivial.
+    /// The number of trees that have been counted.
+    pub fn tree_count(&self) -> usize {
+        self.total.trees
+    }
+
+    /// The number of their inner edges that did not count, as their length is zero.
+    pub fn zero_edge_count(&self) -> usize {
+        self.total.zero_edges
+    }
+
+    /// A copy of the tree, with its supports in the trees so far.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) if there are none, or all weigh 0.
+    pub fn supported(&self) -> Result<Tree> {
+        let (total, is_tie) = (self.total.weight()?, self.ties());
+        let support = |(node, &marks): (usize, &f64)| {
+            let possible = total * self.full_marks(node) as f64;
+            let share = if is_tie[node] { 0.0 } else { (marks / possible).min(1.0) };
+            (possible > 0.0).then_some((node, Support::Value(share)))
+        };
+        let mut tree = self.tree.clone();
+        tree.supports = self.tree.inner().zip(&self.marks).filter_map(support).collect();
+        Ok(tree)
+    }
+
+    /// For each node, whether its edge has no length, or parts taxa that no tree tells apart.
+    fn ties(&self) -> Vec<bool> {
+        // The edges at a root, or around a one-child node, may be one split.
+        let (tree, split) = (self.tree, |node| self.table.representative(node).unwrap_or(node));
+        let mut lengths = vec![Some(0.0); tree.node_count()];
+        for (node, length) in tree.lengths[..tree.root_index()].iter().enumerate() {
+            lengths[split(node)] = lengths[split(node)].zip(*length).map(|(sum, own)| sum + own);
+        }
+        let is_zero = tree.zero_test();
+        let parts_copies = self.originals.as_ref().map(|originals| tree.parts_a_class(originals));
+        let is_tie = |node: usize| {
+            is_zero(lengths[split(node)]) || parts_copies.as_ref().is_some_and(|parts| parts[node])
+        };
+        (0..tree.node_count()).map(is_tie).collect()
+    }
+
+    /// What the edge above `node` earns in a tree that has it too; 0 if every tree has.
     fn full_marks(&self, node: usize) -> usize {
-        let lighter =
-            self.sizes[node].min(self.tree.leaf_count() - self.sizes[node]).saturating_sub(1);
+        let others = self.tree.leaf_count() + usize::from(self.rooted) - self.sizes[node];
+        let lighter = self.sizes[node].min(others).saturating_sub(1);
         match self.kind {
             SupportKind::Classical => lighter.min(1),
             SupportKind::Transfer => lighter,
         }
     }
 
-    fn marks_in(&self, other: &Tree) -> Result<Vec<usize>> {
+    fn verdict_of(&self, other: &Tree) -> Result<Verdict> {
+        let (other, zero_edges) = other.resolved_part(self.rooted);
+        let leaves = self.tree.labels.positions_in(&other.labels)?;
         let mut present = vec![false; self.tree.node_count()];
-        self.table.matches(other)?.into_iter().flatten().for_each(|node| present[node] = true);
-        let transfers = (self.kind == SupportKind::Transfer)
-            .then(|| Transfers::new(self.tree, other))
-            .transpose()?;
+        let matches = self.table.matches_with(&other, &leaves);
+        matches.into_iter().flatten().for_each(|node| present[node] = true);
+        let is_transfer = self.kind == SupportKind::Transfer;
+        let transfers =
+            is_transfer.then(|| Transfers::new(self.tree, &other, &leaves, self.rooted));
         let marks = |node: usize| match &transfers {
             _ if self.table.representative(node).is_some_and(|node| present[node]) => {
                 self.full_marks(node)
@@ -108,53 +187,38 @@ impl<'a> SupportTally<'a> {
             }
             _ => 0,
         };
-        Ok(self.tree.inner().map(marks).collect())
+        // A split that parts copies is in no tree, but may be near to one.
+        let places = (is_transfer && other.rounding() > 0.0).then(|| {
+            let is_zero = other.zero_test();
+            let place = |&leaf: &usize| {
+                if is_zero(other.lengths[leaf]) { other.parents[leaf] } else { leaf }
+            };
+            leaves.iter().map(place).collect()
+        });
+        Ok(Verdict { marks: self.tree.inner().map(marks).collect(), zero_edges, places })
     }
 
-    fn finish(self) -> Tree {
-        let support = |(node, &marks): (usize, &usize)| {
-            let possible = self.trees * self.full_marks(node);
-            (possible > 0).then(|| (node, Support::Value(marks as f64 / possible as f64)))
-        };
-        let mut tree = self.tree.clone();
-        tree.supports = self.tree.inner().zip(&self.marks).filter_map(support).collect();
-        tree
-    }
-}
-
-/// The transfer distances from the splits of one tree to another tree.
-struct Transfers<'a> {
-    other: &'a Tree,
-    other_sizes: Vec<usize>,
-    ranges: Vec<std::ops::Range<usize>>,
-    /// For each leaf of the other tree, its rank in the first.
-    ranks: Vec<usize>,
-}
-
-impl<'a> Transfers<'a> {
-    fn new(tree: &Tree, other: &'a Tree) -> Result<Self> {
-        let ranges = tree.leaf_ranges();
-        let ranks = other
-            .labels
-            .positions_in(&tree.labels)?
-            .into_iter()
-            .map(|leaf| ranges[leaf].start)
-            .collect();
-        Ok(Self { other, other_sizes: other.sizes(), ranges, ranks })
-    }
-
-    /// The fewest leaves that must change sides for the other tree to have the split above `node`.
-    fn fewest(&self, node: usize) -> usize {
-        let (side, n) = (&self.ranges[node], self.ranks.len());
-        let mut shared: Vec<usize> =
-            self.ranks.iter().map(|rank| usize::from(side.contains(rank))).collect();
-        shared.resize(self.other.node_count(), 0);
-        let mut fewest = n;
-        for edge in 0..self.other.root_index() {
-            shared[self.other.parents[edge]] += shared[edge];
-            let moved = side.len() + self.other_sizes[edge] - 2 * shared[edge];
-            fewest = fewest.min(moved).min(n - moved);
+    fn record(&mut self, verdict: Verdict, weight: f64) {
+        for (total, marks) in self.marks.iter_mut().zip(verdict.marks) {
+            *total += weight * marks as f64;
         }
-        fewest
+        self.total.add(weight, verdict.zero_edges);
+        if let Some(places) = verdict.places.filter(|_| weight > 0.0) {
+            let (originals, mut firsts) =
+                (self.originals.get_or_insert_with(|| vec![0; places.len()]), HashMap::new());
+            for (leaf, (original, place)) in originals.iter_mut().zip(places).enumerate() {
+                *original = *firsts.entry((*original, place)).or_insert(leaf);
+            }
+        }
+    }
+}
+
+impl fmt::Debug for SupportTally<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SupportTally")
+            .field("kind", &self.kind)
+            .field("rooted", &self.rooted)
+            .field("trees", &self.tree_count())
+            .finish_non_exhaustive()
     }
 }

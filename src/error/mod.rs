@@ -250,6 +250,16 @@ pub enum Error {
         bytes: u128,
     },
 
+    /// The memory for something that grows with the input, other than a matrix, cannot be had.
+    #[error("{what} would take at least {} of memory, which cannot be allocated", Bytes(*bytes))]
+    #[non_exhaustive]
+    AllocationFailed {
+        /// What it was for.
+        what: &'static str,
+        /// The size of the allocation that failed.
+        bytes: u128,
+    },
+
     /// The distances are so large that arithmetic on them overflows.
     #[error("the distances are too large: arithmetic on those of {} gives {value}", Names(taxa))]
     #[non_exhaustive]
@@ -311,10 +321,30 @@ pub enum Error {
     Custom(Box<dyn std::error::Error + Send + Sync>),
 }
 
+/// The parameter that is invalid when complete deletion leaves nothing.
+pub(crate) const COMPLETE_SITES: &str = "the number of sites that all sequences know";
+
 impl Error {
     /// Wraps the error or message of your own component.
     pub fn custom(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
         Self::Custom(error.into())
+    }
+
+    /// Whether it says that the data lack a distance which a tree needs.
+    pub(crate) fn is_lack_of_distance(&self) -> bool {
+        match self {
+            Self::UndefinedDistance { .. } | Self::Missing { .. } | Self::Unlinked { .. } => true,
+            Self::InvalidParameter { name, .. } => name == COMPLETE_SITES,
+            _ => false,
+        }
+    }
+
+    /// Puts the true number of taxa into the error of a table whose rows are something else.
+    pub(crate) fn for_taxa(self, taxa: usize) -> Self {
+        match self {
+            Self::OutOfMemory { bytes, .. } => Self::OutOfMemory { taxa, bytes },
+            other => other,
+        }
     }
 
     /// Fails with [`Error::InvalidParameter`] unless `valid`.

@@ -157,7 +157,7 @@ fn crossing(tree: &Tree, leaf: usize, value: impl Fn(usize) -> f64) -> Vec<f64> 
 /// In that order a row has only edges that are not below its own, and is the sum of its children's.
 fn normal_matrix(tree: &Tree, weight: &dyn Fn(usize, usize) -> f64) -> Result<Symmetric> {
     let edges = tree.root_index();
-    let mut normal = Symmetric::zeros(edges)?;
+    let mut normal = Symmetric::zeros(edges).map_err(|error| error.for_taxa(tree.leaf_count()))?;
     for edge in 0..edges {
         if edge < tree.leaf_count() {
             let crossing = crossing(tree, edge, |other| weight(edge, other));

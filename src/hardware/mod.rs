@@ -1,7 +1,8 @@
-//! What the machine offers: vector instructions, threads and huge pages.
+//! What the machine offers: vector instructions, threads and memory.
 //!
 //! None of them may change a result.
 
+pub(crate) mod memory;
 pub(crate) mod pages;
 pub(crate) mod partner;
 pub(crate) mod simd;

@@ -1,4 +1,4 @@
-//! Huge pages for large triangles. This is the crate's only `unsafe` code.
+//! Huge pages for large triangles. This is the library's only `unsafe` code.
 //!
 //! A column of a triangle lies on a different 4 KiB page at every cell, so reading one misses the
 //! TLB as well as the cache. `docs/performance.md` gives what huge pages save.

@@ -131,7 +131,7 @@ fn starts_a_tree(line: &str, is_last: bool) -> bool {
     let ends_within_a_name = line.matches('\'').count() % 2 == 1;
     match line.chars().next() {
         Some('(') => is_whole || ends_within_a_name || !line.contains('\t'),
-        Some('[') => line.contains('('),
+        Some('[') => line.contains('(') || line.starts_with("[&"),
         // A tree of one leaf.
         Some('\'') => {
             (is_whole && is_last)

@@ -13,6 +13,7 @@
 #![doc = include_str!("../../docs/formats.md")]
 
 mod alignment;
+mod comments;
 mod draw;
 mod format;
 mod matrix;

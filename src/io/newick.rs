@@ -2,8 +2,11 @@
 
 use std::str::FromStr;
 
+use super::comments;
 use super::text::Scanner;
+use crate::error::ReadCause;
 use crate::matrix::Labels;
+use crate::text::Excerpt;
 use crate::tree::{Support, TreeBuilder};
 use crate::{Error, Result, Tree};
 
@@ -15,7 +18,7 @@ impl FromStr for Tree {
 
     fn from_str(text: &str) -> Result<Self> {
         let mut scanner = Scanner::new(text);
-        let tree = read(&mut scanner, |label| label)?;
+        let tree = read(&mut scanner, None, |label| label)?;
         scanner.skip()?;
         if scanner.rest().is_empty() {
             Ok(tree)
@@ -25,17 +28,19 @@ impl FromStr for Tree {
     }
 }
 
-/// All trees of a text. Between them, a line that starts with `#` is a comment.
-pub(super) fn read_all(text: &str) -> Result<Vec<Tree>> {
-    let (mut scanner, mut trees) = (Scanner::new(text), Vec::new());
+/// The next tree of a file, if there is one. Between trees, a line that starts with `#` is a comment.
+pub(super) fn next(scanner: &mut Scanner<'_>) -> Result<Option<Tree>> {
     loop {
+        // The comments before a tree may give its weight.
+        let start = scanner.clone();
         scanner.skip()?;
         if scanner.eat('#') {
             scanner.take_until(&['\n']);
         } else if scanner.rest().is_empty() {
-            return Ok(trees);
+            return Ok(None);
         } else {
-            trees.push(read(&mut scanner, |label| label)?);
+            *scanner = start;
+            return read(scanner, None, |label| label).map(Some);
         }
     }
 }
@@ -50,11 +55,34 @@ struct Draft<'a> {
     comments: Vec<&'a str>,
 }
 
-/// Reads a tree and its semicolon. Each leaf gets the `translation` of its label.
-pub(super) fn read(
-    scanner: &mut Scanner<'_>,
+/// Reads a tree and its semicolon. Each leaf gets the `translation` of its label. It has the weight
+/// that its comments give, or else `weight`.
+pub(super) fn read<'a>(
+    scanner: &mut Scanner<'a>,
+    mut weight: Option<&'a str>,
     translation: impl Fn(String) -> String,
 ) -> Result<Tree> {
+    scanner.skip_with(|comment| weight = comments::weight_in(comment).or(weight))?;
+    let start = scanner.clone();
+    let mut drafts = read_nodes(scanner)?;
+    // PHYLIP puts it where a support would stand, which a root has no use for.
+    if let Some(root) = drafts.last_mut().filter(|root| root.children > 0 && root.label.is_none()) {
+        root.comments.retain(|comment| {
+            let is_number = comments::fraction(comment).is_some();
+            weight = comments::weight_in(comment).or(is_number.then_some(comment)).or(weight);
+            !is_number
+        });
+    }
+    let mut tree = assemble(drafts, translation);
+    if let Some(text) = weight {
+        tree.set_weight(comments::fraction(text).unwrap_or(f64::NAN)).map_err(|_| {
+            start.error(ReadCause::unexpected("a weight of 0 or more for this tree", Excerpt(text)))
+        })?;
+    }
+    Ok(tree)
+}
+
+fn read_nodes<'a>(scanner: &mut Scanner<'a>) -> Result<Vec<Draft<'a>>> {
     let mut drafts = Vec::new();
     // For each open parenthesis, the number of children finished within it.
     let mut open: Vec<usize> = Vec::new();
@@ -73,7 +101,7 @@ pub(super) fn read(
         loop {
             let Some(siblings) = open.last_mut() else {
                 return if scanner.eat(';') {
-                    Ok(assemble(drafts, translation))
+                    Ok(drafts)
                 } else {
                     Err(scanner.unexpected("';' at the end of the tree"))
                 };
@@ -118,13 +146,6 @@ fn read_node<'a>(scanner: &mut Scanner<'a>, children: usize) -> Result<Draft<'a>
     Ok(draft)
 }
 
-/// The support in a comment of RAxML (`98`), NHX (`B=`), BEAST (`posterior=`) or MrBayes (`prob=`).
-fn support_in(comment: &str) -> Option<Support> {
-    let Some(fields) = comment.strip_prefix('&') else { return Support::parse(comment.trim()) };
-    let mut fields = fields.split([':', ',']).filter_map(|field| field.split_once('='));
-    Support::parse(fields.find(|(key, _)| matches!(*key, "B" | "posterior" | "prob"))?.1)
-}
-
 fn assemble(mut drafts: Vec<Draft<'_>>, translation: impl Fn(String) -> String) -> Tree {
     let leaves = drafts.iter_mut().filter(|draft| draft.children == 0);
     let labels = leaves.map(|leaf| translation(leaf.label.take().unwrap_or_default())).collect();
@@ -141,7 +162,9 @@ fn assemble(mut drafts: Vec<Draft<'_>>, translation: impl Fn(String) -> String) 
         hanging.push((node, draft.length));
         builder.support(
             node,
-            draft.support.or_else(|| draft.comments.iter().find_map(|comment| support_in(comment))),
+            draft.support.or_else(|| {
+                draft.comments.iter().find_map(|comment| comments::support_in(comment))
+            }),
         );
         names.extend(draft.label.map(|name| (node, name)));
         let annotation = draft

@@ -9,7 +9,7 @@ use super::format::{Detected, Format, detect, is_empty_row};
 use super::matrix::delimited::long::Lists;
 use super::matrix::delimited::table::Tables;
 use super::matrix::{Policy, clustal, mega, phylip};
-use super::text::{END, Lines, Parsed};
+use super::text::{END, Lines, Parsed, Statements};
 use super::{Warning, newick, nexus};
 use crate::error::ReadCause;
 use crate::sequence::{Alignment, Alphabet};
@@ -64,11 +64,12 @@ enum Stage<R> {
     Phylip(Parsed<R, phylip::Line>),
     Tables(Tables<R>),
     Lists(Lists<R>),
-    /// A format that is read whole, and has not been parsed yet.
-    Text(Format, String),
+    /// A format that is not read by the line, and has not been parsed yet.
+    Text(Format, Statements<R>),
     Matrices(VecDeque<IncompleteMatrix>),
     Alignments(VecDeque<Alignment>),
-    Trees(VecDeque<Tree>),
+    /// In Newick, or with the state of a NEXUS file.
+    Trees(Statements<R>, Option<Box<nexus::trees::Trees>>),
     Failed,
 }
 
@@ -131,11 +132,12 @@ impl<R: Read> Reader<R> {
     /// [`Error::Read`] if it is empty or in no known format; [`Error::Io`].
     pub fn content(&mut self) -> Result<Content> {
         self.guarded(|reader| {
-            Ok(match &reader.stage {
-                Stage::Text(Format::Nexus, text) if !nexus::distances::exist(text)? => {
-                    Content::Trees
-                }
-                Stage::Text(Format::Newick, _) | Stage::Trees(_) => Content::Trees,
+            Ok(match &mut reader.stage {
+                Stage::Text(Format::Nexus, text) => match nexus::distances::exist(text.whole()?)? {
+                    true => Content::Matrices,
+                    false => Content::Trees,
+                },
+                Stage::Text(Format::Newick, _) | Stage::Trees(..) => Content::Trees,
                 Stage::Text(Format::Fasta | Format::PhylipAlignment, _) | Stage::Alignments(_) => {
                     Content::Alignments
                 }
@@ -154,7 +156,7 @@ impl<R: Read> Reader<R> {
     pub fn next_matrix<T: Scalar>(&mut self) -> Result<Option<IncompleteMatrix<T>>> {
         self.guarded(|reader| {
             let policy = reader.policy;
-            if let Stage::Text(format, text) = &reader.stage {
+            if let Some((format, text)) = reader.whole_text()? {
                 let matrices = match format {
                     Format::Nexus => nexus::distances::read(text, policy)?,
                     Format::Mega => vec![mega::read(text, policy)?],
@@ -176,6 +178,7 @@ impl<R: Read> Reader<R> {
             reader.warnings.extend(
                 matrix.as_ref().and_then(|matrix| Warning::about(matrix, policy.percent_identity)),
             );
+            reader.warnings.extend(matrix.as_ref().and_then(Warning::about_precision));
             Ok(matrix)
         })
     }
@@ -187,12 +190,11 @@ impl<R: Read> Reader<R> {
     /// [`Error::Read`], also if the text holds something else; [`Error::Io`].
     pub fn next_alignment(&mut self) -> Result<Option<Alignment>> {
         self.guarded(|reader| {
-            if let Stage::Text(format, text) = &reader.stage {
+            let policy = reader.alignment_policy;
+            if let Some((format, text)) = reader.whole_text()? {
                 let alignments = match format {
-                    Format::Fasta => vec![alignment::fasta::read(text, reader.alignment_policy)?],
-                    Format::PhylipAlignment => {
-                        alignment::phylip::read(text, reader.alignment_policy)?
-                    }
+                    Format::Fasta => vec![alignment::fasta::read(text, policy)?],
+                    Format::PhylipAlignment => alignment::phylip::read(text, policy)?,
                     _ => Vec::new(),
                 };
                 reader.stage = Stage::Alignments(reader.some("an alignment", alignments)?);
@@ -204,26 +206,40 @@ impl<R: Read> Reader<R> {
         })
     }
 
-    /// The next tree, or `None` after the last. The first call never gives `None`.
+    /// The next tree, or `None` after the last. The first call never gives `None`. Only a few
+    /// megabytes of the text are held at a time.
     ///
     /// # Errors
     ///
     /// [`Error::Read`], also if the text holds something else; [`Error::Io`].
     pub fn next_tree(&mut self) -> Result<Option<Tree>> {
         self.guarded(|reader| {
-            if let Stage::Text(format, text) = &reader.stage {
-                let trees = match format {
-                    Format::Nexus => nexus::trees::read(text)?,
-                    Format::Newick => newick::read_all(text)?,
-                    _ => Vec::new(),
-                };
-                reader.stage = Stage::Trees(reader.some("a tree", trees)?);
-            }
-            match &mut reader.stage {
-                Stage::Trees(trees) => Ok(trees.pop_front()),
-                _ => Err(reader.holds_no("a tree")),
-            }
+            let is_first = matches!(reader.stage, Stage::Text(..));
+            reader.stage = match std::mem::replace(&mut reader.stage, Stage::Failed) {
+                Stage::Text(Format::Newick, text) => Stage::Trees(text, None),
+                Stage::Text(Format::Nexus, text) => Stage::Trees(text, Some(Box::default())),
+                stage => stage,
+            };
+            let Stage::Trees(text, nexus) = &mut reader.stage else {
+                return Err(reader.holds_no("a tree"));
+            };
+            let tree = match nexus {
+                Some(nexus) => nexus.next(text)?,
+                None => text.next(newick::next)?,
+            };
+            let legacy_line = text.legacy_line();
+            reader.warn_of_encoding(legacy_line);
+            if is_first && tree.is_none() { Err(reader.holds_no("a tree")) } else { Ok(tree) }
         })
+    }
+
+    /// The format of the text, which is detected unless it was [set](Self::format).
+    ///
+    /// # Errors
+    ///
+    /// As [`content`](Self::content).
+    pub fn detect(&mut self) -> Result<Format> {
+        self.guarded(|reader| Ok(reader.format.unwrap_or(Format::Table)))
     }
 
     /// The warnings since the last call.
@@ -272,18 +288,32 @@ impl<R: Read> Reader<R> {
         );
         self.first_line = head[start].line;
         lines.skip_to(self.first_line);
+        self.format = Some(match detected {
+            Detected::Table(_) => Format::Table,
+            Detected::Long(_) => Format::Long,
+            Detected::Other(format) => format,
+        });
         Ok(match detected {
             Detected::Table(layout) => Stage::Tables(Tables::new(lines, layout, self.first_line)),
             Detected::Long(layout) => Stage::Lists(Lists::new(lines, layout)),
             Detected::Other(Format::Phylip) => {
                 Stage::Phylip(Parsed::new(lines, phylip::Line::parse))
             }
-            Detected::Other(format) => {
-                let text = lines.rest()?;
-                self.warn_of_encoding(lines.legacy_line());
-                Stage::Text(format, text)
-            }
+            Detected::Other(format) => Stage::Text(format, Statements::new(lines)),
         })
+    }
+
+    /// The text of a format that is read whole, if it has not been parsed yet.
+    fn whole_text(&mut self) -> Result<Option<(Format, &str)>> {
+        if let Stage::Text(_, text) = &mut self.stage {
+            text.whole()?;
+            let legacy_line = text.legacy_line();
+            self.warn_of_encoding(legacy_line);
+        }
+        match &mut self.stage {
+            Stage::Text(format, text) => Ok(Some((*format, text.whole()?))),
+            _ => Ok(None),
+        }
     }
 
     fn warn_of_encoding(&mut self, legacy_line: Option<usize>) {
@@ -299,8 +329,8 @@ impl<R: Read> Reader<R> {
 
     fn holds_no(&self, expected: &str) -> Error {
         let found = match self.stage {
-            Stage::Text(Format::Nexus, _) => "a NEXUS file without one",
-            Stage::Text(Format::Newick, _) | Stage::Trees(_) => "Newick trees",
+            Stage::Text(Format::Nexus, _) | Stage::Trees(_, Some(_)) => "a NEXUS file without one",
+            Stage::Text(Format::Newick, _) | Stage::Trees(..) => "Newick trees",
             Stage::Text(Format::Fasta | Format::PhylipAlignment, _) | Stage::Alignments(_) => {
                 "an alignment"
             }

@@ -1,11 +1,11 @@
-//! What a reader has assumed, or finds suspicious.
+//! What a reader or a writer has assumed, or finds suspicious.
 
 use std::fmt;
 
 use crate::text::Excerpt;
 use crate::{IncompleteMatrix, Scalar};
 
-/// Something about a text that was read, which its user should know.
+/// Something about a text that was read or written, which its user should know.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Warning {
@@ -29,9 +29,32 @@ pub enum Warning {
     LooksLikeFractions,
     /// All names are numbers, and not all whole ones: they may be distances.
     NamesLookLikeValues,
+    /// Distances of 2²⁴ or more were read as `f32`, which holds only some whole numbers of that size.
+    RoundedWholeNumbers,
+    /// PHYLIP's own programs cannot read a name that was written: it has more than ten bytes, or one
+    /// of `():;,[]`.
+    #[non_exhaustive]
+    NotStrictPhylip {
+        /// The first such name.
+        taxon: String,
+        /// Their number.
+        count: usize,
+    },
 }
 
 impl Warning {
+    pub(super) fn about_precision<T: Scalar>(matrix: &IncompleteMatrix<T>) -> Option<Self> {
+        let is_coarse = |value: f64| value.abs() >= f64::from(1 << f32::MANTISSA_DIGITS);
+        (size_of::<T>() == size_of::<f32>() && matrix.triangle.find(is_coarse).is_some())
+            .then_some(Self::RoundedWholeNumbers)
+    }
+
+    pub(super) fn about_phylip_names(labels: &[String]) -> Option<Self> {
+        let is_unfit = |name: &&String| name.len() > 10 || name.contains(|c| "():;,[]".contains(c));
+        let mut unfit = labels.iter().filter(is_unfit);
+        Some(Self::NotStrictPhylip { taxon: unfit.next()?.clone(), count: 1 + unfit.count() })
+    }
+
     /// What the values of `matrix` suggest, given whether they were converted from percentages.
     pub(super) fn about<T: Scalar>(
         matrix: &IncompleteMatrix<T>,
@@ -58,12 +81,27 @@ impl Warning {
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::SkippedTitle { line, text } => write!(f, "line {line} was skipped as a title: {}", Excerpt(text)),
-            Self::LegacyEncoding { line } => write!(f, "line {line} is not UTF-8, and was read as Windows-1252"),
-            Self::LooksLikeIdentities => f.write_str("the values all lie from 70 to 100, like percent identities, but were read as distances"),
-            Self::LooksLikeFractions => f.write_str("no value is above 1, but they were read as percent identities"),
-            Self::NamesLookLikeValues => f.write_str("the names are decimal numbers; if they are distances, mend the first cell"),
-        }
+        f.write_str(match self {
+            Self::SkippedTitle { line, text } => {
+                return write!(f, "line {line} was skipped as a title: {}", Excerpt(text));
+            }
+            Self::LegacyEncoding { line } => {
+                return write!(f, "line {line} is not UTF-8, and was read as Windows-1252");
+            }
+            Self::LooksLikeIdentities => {
+                "the values all lie from 70 to 100, like percent identities, but were read as distances"
+            }
+            Self::LooksLikeFractions => "no value is above 1, but they were read as percent identities",
+            Self::NamesLookLikeValues => {
+                "the names are decimal numbers; if they are distances, mend the first cell"
+            }
+            Self::RoundedWholeNumbers => {
+                "distances reach 16777216, from where f32 rounds even whole numbers"
+            }
+            Self::NotStrictPhylip { taxon, count } => {
+                write!(f, "PHYLIP's own programs would misread or refuse {count} of the names, ")?;
+                return write!(f, "such as {taxon:?}: they take ten bytes, and none of ():;,[]");
+            }
+        })
     }
 }

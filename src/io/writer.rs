@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{BufWriter, Write};
 use std::ops::Range;
 
+use super::Warning;
 use super::matrix::delimited::escape_formula;
 use super::matrix::delimited::long::LONG_HEADER;
 use super::text::parse_value;
@@ -49,12 +50,18 @@ pub struct MatrixWriter<W> {
     sink: W,
     format: MatrixFormat,
     is_first: bool,
+    warnings: Vec<Warning>,
 }
 
 impl<W: Write> MatrixWriter<W> {
     /// A writer to `sink`, which needs no buffering.
     pub fn new(sink: W, format: MatrixFormat) -> Self {
-        Self { sink, format, is_first: true }
+        Self { sink, format, is_first: true, warnings: Vec::new() }
+    }
+
+    /// The warnings since the last call.
+    pub fn take_warnings(&mut self) -> Vec<Warning> {
+        std::mem::take(&mut self.warnings)
     }
 
     /// Writes one matrix.
@@ -91,6 +98,7 @@ impl<W: Write> MatrixWriter<W> {
                 rows(&mut out, 0, separator, &|_| 0..size)?;
             }
             MatrixFormat::Phylip | MatrixFormat::PhylipLower => {
+                self.warnings.extend(Warning::about_phylip_names(matrix.labels()));
                 writeln!(out, "{size}")?;
                 rows(&mut out, 10, " ", &|i| {
                     0..if format == MatrixFormat::Phylip { size } else { i }

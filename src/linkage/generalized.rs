@@ -4,7 +4,7 @@ use super::average::Statistic;
 use super::chain::{unlinked_clusters, weighted_mean};
 use super::weights::Weighted;
 use super::{Dendrogram, Merge};
-use crate::hardware::threads;
+use crate::hardware::{memory, threads};
 use crate::progress::Watcher;
 use crate::{Error, Progress, Result};
 
@@ -86,6 +86,7 @@ pub(super) fn run(
     let cell = |i, j| {
         if i == j { (f64::INFINITY, 0.0) } else { (data.distances.at(i, j), data.weights.at(i, j)) }
     };
+    memory::require_room(taxa, 2 * taxa * taxa)?;
     let rows = (0..taxa).map(|i| (0..taxa).map(|j| cell(i, j)).collect()).collect();
     let mut clusters = Clusters { rows, sizes: vec![1; taxa] };
     let (mut numbers, mut merges) = ((0..taxa).collect::<Vec<_>>(), Vec::new());

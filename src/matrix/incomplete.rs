@@ -200,8 +200,13 @@ impl<T: Scalar> IncompleteMatrix<T> {
         }
     }
 
+    /// The first `(i, j)`, with `j < i`, that has no distance.
+    pub(crate) fn first_missing(&self) -> Option<(usize, usize)> {
+        (self.missing > 0).then(|| self.triangle.find(f64::is_nan)).flatten()
+    }
+
     pub(crate) fn require_complete(&self) -> Result<()> {
-        match (self.missing > 0).then(|| self.triangle.find(f64::is_nan)).flatten() {
+        match self.first_missing() {
             Some((i, j)) => {
                 Err(Error::Missing { first: self.labels.pair(j, i), count: self.missing })
             }

@@ -3,7 +3,7 @@
 use super::Scalar;
 use crate::hardware::pages::prefer_huge_pages;
 use crate::hardware::simd::vectorized;
-use crate::hardware::threads;
+use crate::hardware::{memory, threads};
 use crate::{Error, Result};
 
 /// Where row `row` starts; also the number of pairs of `row` taxa.
@@ -97,7 +97,7 @@ impl<T: Scalar> Triangle<T> {
     /// Adds rows of `value` until there are `size`.
     pub(crate) fn grow(&mut self, size: usize, value: f64) -> Result<()> {
         let more = row_start(size) - self.cells.len();
-        self.cells.try_reserve(more).map_err(|_| Self::out_of_memory(size))?;
+        memory::reserve(&mut self.cells, more, "").map_err(|_| Self::out_of_memory(size))?;
         self.cells.resize(row_start(size), T::narrow(value));
         self.size = size;
         Ok(())
@@ -148,16 +148,22 @@ impl<T: Scalar> Triangle<T> {
 
     /// Moves taxon `order[k]` to position `k`, in place.
     pub(crate) fn permute(&mut self, order: &[usize]) {
-        let mut taxon_at: Vec<usize> = (0..self.size).collect();
-        let mut position_of = taxon_at.clone();
-        for (to, &taxon) in order.iter().enumerate() {
-            let from = position_of[taxon];
-            if from == to {
-                continue;
-            }
+        for_each_swap(order, |from, to| {
             for other in (0..self.size).filter(|&other| other != from && other != to) {
                 self.cells.swap(pair_index(from, other), pair_index(to, other));
             }
+        });
+    }
+}
+
+/// Gives `swap` the pairs of positions whose exchange, in turn, moves taxon `order[k]` to `k`.
+pub(crate) fn for_each_swap(order: &[usize], mut swap: impl FnMut(usize, usize)) {
+    let mut taxon_at: Vec<usize> = (0..order.len()).collect();
+    let mut position_of = taxon_at.clone();
+    for (to, &taxon) in order.iter().enumerate() {
+        let from = position_of[taxon];
+        if from != to {
+            swap(from, to);
             taxon_at.swap(from, to);
             position_of.swap(taxon_at[from], taxon_at[to]);
         }

@@ -24,7 +24,8 @@ impl Averages {
         distance: impl Fn(usize, usize) -> f64,
     ) -> Result<Self> {
         let edges = topology.edge_count();
-        let cells = Triangle::filled(edges, 0.0)?.into_cells()?;
+        let cells = (Triangle::filled(edges, 0.0).and_then(Triangle::into_cells))
+            .map_err(|error| error.for_taxa(topology.leaf_count()))?;
         let mut averages = Self { topology, cells, balanced, sizes: vec![1; edges] };
         // The edges below each one, or its leaf, and the share of the first of them.
         let mut below = Vec::with_capacity(edges);

@@ -1,8 +1,9 @@
 //! The stability of the clusters of a dendrogram.
 
-use crate::compare::clusters_found;
+use crate::compare::{SupportKind, SupportTally};
 use crate::linkage::Dendrogram;
-use crate::{Error, Result, Tree};
+use crate::tree::{Node, Support};
+use crate::{Result, Tree};
 
 /// For each merge of `dendrogram`, the share of the rooted `trees` that have its cluster.
 ///
@@ -12,7 +13,7 @@ use crate::{Error, Result, Tree};
 ///
 /// # Errors
 ///
-/// [`Error::DifferentTaxa`]; [`Error::InvalidParameter`] if there are no trees.
+/// Those of [`SupportTally`].
 ///
 /// # Example
 ///
@@ -33,8 +34,9 @@ use crate::{Error, Result, Tree};
 /// # Ok::<(), neighbor_joining::Error>(())
 /// ```
 pub fn detection_probabilities(dendrogram: &Dendrogram, trees: &[Tree]) -> Result<Vec<f64>> {
-    Error::require(!trees.is_empty(), "the number of trees", 0, "at least 1")?;
     let tree = dendrogram.to_tree();
-    let counts = clusters_found(&tree, trees)?;
-    Ok(tree.inner().map(|node| counts[node] as f64 / trees.len() as f64).collect())
+    let mut tally = SupportTally::rooted(&tree, SupportKind::Classical);
+    tally.add(trees)?;
+    let share = |node: Node<'_>| node.support().and_then(Support::value).unwrap_or(1.0);
+    Ok(tally.supported()?.joins().map(share).collect())
 }

@@ -17,6 +17,7 @@
 //! ```
 
 mod detection;
+mod evidence;
 mod resampling;
 
 pub use detection::detection_probabilities;

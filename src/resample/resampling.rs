@@ -3,13 +3,14 @@
 use std::fmt;
 use std::ops::{ControlFlow, Range};
 
-use crate::hardware::threads;
+use super::evidence::Evidence;
+use crate::hardware::{memory, threads};
 use crate::matrix::{Labels, Triangle};
 use crate::progress::unwatched;
 use crate::random::Random;
-use crate::sequence::Alignment;
+use crate::sequence::{Alignment, Planes};
 use crate::tree::TreeBuilder;
-use crate::{Error, IncompleteMatrix, Progress, Result, Scalar, Tree, fit};
+use crate::{IncompleteMatrix, Progress, Result, Scalar, Tree, fit};
 
 type Draw<'a, D> = dyn Fn(&mut Random) -> Result<D> + Send + Sync + 'a;
 
@@ -21,6 +22,9 @@ pub struct Resampling<'a, D> {
     labels: Labels,
     seed: u64,
     draw: Box<Draw<'a, D>>,
+    evidence: fn(&D) -> Result<Evidence>,
+    /// Moves taxon `order[k]` to position `k`.
+    permute: fn(&mut D, &[usize]),
 }
 
 /// The trees of a range of replicates.
@@ -57,9 +61,15 @@ impl<'a> Resampling<'a, Alignment> {
         let draw = move |random: &mut Random| {
             let mut columns = pick(random, alignment.site_count());
             columns.sort_unstable();
-            Ok(alignment.with_columns(&columns))
+            alignment.with_columns(&columns)
         };
-        Self { labels: alignment.labels.clone(), seed, draw: Box::new(draw) }
+        let evidence = |replicate: &Alignment| {
+            let planes = Planes::new(replicate)?;
+            let changes = planes.changes_from_first(replicate.site_count());
+            Ok(Evidence { originals: planes.originals(), changes })
+        };
+        let (labels, permute) = (alignment.labels.clone(), Alignment::permute);
+        Self { labels, seed, draw: Box::new(draw), evidence, permute }
     }
 }
 
@@ -72,7 +82,7 @@ impl Resampling<'static, IncompleteMatrix> {
     ///
     /// # Errors
     ///
-    /// [`Error::DifferentTaxa`], [`Error::MissingLength`]; [`Error::InvalidParameter`] for a variance
+    /// [`Error::DifferentTaxa`](crate::Error::DifferentTaxa), [`Error::MissingLength`](crate::Error::MissingLength); [`Error::InvalidParameter`](crate::Error::InvalidParameter) for a variance
     /// that is negative, or missing where there is a distance.
     pub fn parametric<T: Scalar>(
         tree: &Tree,
@@ -94,7 +104,13 @@ impl Resampling<'static, IncompleteMatrix> {
             })?;
             IncompleteMatrix::from_parts(labels.clone(), drawn)
         };
-        Ok(Self { labels: matrix.labels.clone(), seed, draw: Box::new(draw) })
+        Ok(Self {
+            labels: matrix.labels.clone(),
+            seed,
+            draw: Box::new(draw),
+            evidence: |_| Ok(Evidence::default()),
+            permute: IncompleteMatrix::permute,
+        })
     }
 }
 
@@ -103,7 +119,7 @@ impl<D> Resampling<'_, D> {
     ///
     /// # Errors
     ///
-    /// [`Error::OutOfMemory`].
+    /// [`Error::OutOfMemory`](crate::Error::OutOfMemory).
     pub fn replicate(&self, number: u64) -> Result<D> {
         (self.draw)(&mut Random::stream(self.seed, number))
     }
@@ -112,10 +128,17 @@ impl<D> Resampling<'_, D> {
     /// joining from subtree weights too. [`with_supports`](crate::compare::with_supports) then puts
     /// them on the main tree.
     ///
+    /// A method breaks ties by the order of the taxa, and would break them alike every time. So `build`
+    /// gets the taxa of each replicate in a random order, and its tree loses the edges that the data do
+    /// not stand for: those that part identical sequences, and those shorter than a fiftieth of one
+    /// change. If the leaves of that tree are not the taxa in the order given, `build` may be going by
+    /// position, and is called again with the original order.
+    ///
     /// # Errors
     ///
-    /// The first error of `build`, except [`Error::UndefinedDistance`], [`Error::Missing`] and
-    /// [`Error::Unlinked`], which make a replicate [undefined](ReplicateTrees::undefined).
+    /// The first error of `build`, except [`Error::UndefinedDistance`](crate::Error::UndefinedDistance), [`Error::Missing`](crate::Error::Missing) and
+    /// [`Error::Unlinked`](crate::Error::Unlinked), and complete deletion that leaves no site. Those make a replicate
+    /// [undefined](ReplicateTrees::undefined).
     pub fn trees(
         &self,
         replicates: Range<u64>,
@@ -128,7 +151,7 @@ impl<D> Resampling<'_, D> {
     ///
     /// # Errors
     ///
-    /// Those of `trees`, and [`Error::Cancelled`].
+    /// Those of `trees`, and [`Error::Cancelled`](crate::Error::Cancelled).
     pub fn trees_watched(
         &self,
         replicates: Range<u64>,
@@ -141,16 +164,11 @@ impl<D> Resampling<'_, D> {
         let batch = threads::count() * if self.labels.len() > 1000 { 1 } else { 8 };
         for first in replicates.clone().step_by(batch) {
             let numbers = first..replicates.end.min(first.saturating_add(batch as u64));
-            for (number, tree) in numbers
-                .clone()
-                .zip(threads::map(numbers, usize::MAX, |number| build(self.replicate(number)?)))
-            {
+            let trees = threads::map(numbers.clone(), usize::MAX, |k| self.tree(k, &build));
+            memory::reserve(&mut result.trees, trees.len(), "the trees of the replicates")?;
+            for (number, tree) in numbers.zip(trees) {
                 result.trees.push(match tree {
-                    Err(
-                        Error::UndefinedDistance { .. }
-                        | Error::Missing { .. }
-                        | Error::Unlinked { .. },
-                    ) => {
+                    Err(error) if error.is_lack_of_distance() => {
                         result.undefined.push(number);
                         let mut star = TreeBuilder::new(self.labels.clone());
                         star.join((0..self.labels.len()).map(|leaf| (leaf, None)));
@@ -162,6 +180,27 @@ impl<D> Resampling<'_, D> {
             Progress::new(result.trees.len() as u64, Some(total)).report(&mut watcher)?;
         }
         Ok(result)
+    }
+
+    fn tree(&self, number: u64, build: &impl Fn(D) -> Result<Tree>) -> Result<Tree> {
+        let mut random = Random::stream(self.seed, number);
+        let mut data = (self.draw)(&mut random)?;
+        let (evidence, order) = ((self.evidence)(&data)?, random.permutation(self.labels.len()));
+        (self.permute)(&mut data, &order);
+        let mut tree = build(data)?;
+        if !tree.labels().iter().eq(order.iter().map(|&taxon| &self.labels[taxon])) {
+            tree = build(self.replicate(number)?)?;
+        }
+        Ok(match self.labels.positions_in(&tree.labels) {
+            Ok(leaves) => {
+                let mut tree = evidence.earned_part(&tree, &leaves);
+                // One copy of the labels serves all replicates.
+                tree.labels = self.labels.clone();
+                tree
+            }
+            // The method has dropped or renamed taxa.
+            Err(_) => Evidence::default().earned_part(&tree, &Vec::from_iter(0..tree.leaf_count())),
+        })
     }
 }
 

@@ -1,5 +1,6 @@
 //! Sequences of one length.
 
+use crate::hardware::memory;
 use crate::matrix::Labels;
 use crate::{Error, Result};
 
@@ -103,6 +104,7 @@ impl Alignment {
                 return Err(Error::Unaligned { taxon, length, expected });
             }
             labels.push(taxon);
+            memory::reserve(&mut symbols, length, "the alignment")?;
             symbols.extend(sequence.as_ref().iter().map(u8::to_ascii_uppercase));
         }
         Error::require_taxa(labels.len(), 1)?;
@@ -150,21 +152,40 @@ impl Alignment {
     /// Reorders the sequences by the bytes of their labels, as
     /// [`DistanceMatrix::sort_taxa`](crate::DistanceMatrix::sort_taxa) does.
     pub fn sort_taxa(&mut self) {
-        let order = self.labels.sorted_order();
-        self.symbols = order
-            .iter()
-            .flat_map(|&taxon| &self.symbols[taxon * self.sites..][..self.sites])
-            .copied()
-            .collect();
-        self.labels = self.labels.pick(&order);
+        self.permute(&self.labels.sorted_order());
+    }
+
+    /// The number of sites that all sequences know, which are those that
+    /// [`Deletion::Complete`](super::Deletion::Complete) leaves.
+    pub fn complete_site_count(&self) -> usize {
+        let (states, mut complete) = (self.alphabet.states(), vec![true; self.sites]);
+        for sequence in self.sequences() {
+            for (complete, &symbol) in complete.iter_mut().zip(sequence) {
+                *complete &= states[usize::from(symbol)] < UNKNOWN;
+            }
+        }
+        complete.into_iter().filter(|&complete| complete).count()
+    }
+
+    /// Moves taxon `order[k]` to position `k`, in place.
+    pub(crate) fn permute(&mut self, order: &[usize]) {
+        let mut rows: Vec<&mut [u8]> = self.symbols.chunks_exact_mut(self.sites).collect();
+        crate::matrix::for_each_swap(order, |a, b| {
+            if let Ok([a, b]) = rows.get_disjoint_mut([a, b]) {
+                a.swap_with_slice(b);
+            }
+        });
+        self.labels = self.labels.pick(order);
     }
 
     /// The alignment of one or more `columns`, which may repeat.
-    pub(crate) fn with_columns(&self, columns: &[usize]) -> Self {
-        let mut symbols = Vec::with_capacity(columns.len() * self.taxon_count());
+    pub(crate) fn with_columns(&self, columns: &[usize]) -> Result<Self> {
+        let mut symbols = Vec::new();
+        memory::reserve(&mut symbols, columns.len() * self.taxon_count(), "a replicate")?;
         self.sequences()
             .for_each(|sequence| symbols.extend(columns.iter().map(|&column| sequence[column])));
-        Self { labels: self.labels.clone(), alphabet: self.alphabet, sites: columns.len(), symbols }
+        let (labels, alphabet) = (self.labels.clone(), self.alphabet);
+        Ok(Self { labels, alphabet, sites: columns.len(), symbols })
     }
 
     /// The frequencies of A, G, C and T among the known bases.

@@ -1,12 +1,10 @@
 //! The distances of all pairs of an alignment.
 
 use super::model::Formula;
-use super::planes::{Counts, Planes};
-use super::{Alignment, Alphabet, Model};
-use crate::hardware::simd::vectorized;
-use crate::hardware::threads;
-use crate::matrix::Triangle;
-use crate::{Error, IncompleteMatrix, Result, Scalar};
+use super::planes::Planes;
+use super::{Alignment, Alphabet, Model, SequenceDistances};
+use crate::source::Source;
+use crate::{DistanceMatrix, Error, IncompleteMatrix, Result, Scalar};
 
 /// Which sites with an unknown state are left out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -98,10 +96,22 @@ impl DistanceEstimator {
     /// does not suit the alphabet, α or the cap is not positive, α is given for a model without
     /// rates, or complete deletion leaves no site.
     pub fn distances<T: Scalar>(&self, alignment: &Alignment) -> Result<IncompleteMatrix<T>> {
-        let formula = self.formula(alignment)?;
-        self.tabulate(alignment, |counts| match (formula.distance(counts), self.undefined) {
-            (distance, Undefined::Cap(cap)) => distance.map_or(cap, |distance| distance.min(cap)),
-            (distance, _) => distance.unwrap_or(f64::NAN),
+        self.tabulate(&self.source(alignment)?)
+    }
+
+    /// The same distances as a [`Source`], which computes each when it is asked for. An undefined one
+    /// is capped if [`Undefined::Cap`] was chosen, and else left to the user of the source.
+    ///
+    /// # Errors
+    ///
+    /// As [`distances`](Self::distances), but for [`Error::UndefinedDistance`].
+    pub fn source(&self, alignment: &Alignment) -> Result<SequenceDistances> {
+        Ok(SequenceDistances {
+            formula: self.formula(alignment)?,
+            planes: self.deletion.planes(alignment)?,
+            labels: alignment.labels.clone(),
+            cap: if let Undefined::Cap(cap) = self.undefined { Some(cap) } else { None },
+            gives_variances: false,
         })
     }
 
@@ -112,15 +122,7 @@ impl DistanceEstimator {
     ///
     /// As [`distances`](Self::distances).
     pub fn variances(&self, alignment: &Alignment) -> Result<IncompleteMatrix> {
-        let formula = self.formula(alignment)?;
-        self.tabulate(alignment, |counts| match self.undefined {
-            Undefined::Cap(cap)
-                if formula.distance(counts).is_none_or(|distance| distance > cap) =>
-            {
-                cap * cap
-            }
-            _ => formula.variance(counts).unwrap_or(f64::NAN),
-        })
+        self.tabulate(&SequenceDistances { gives_variances: true, ..self.source(alignment)? })
     }
 
     fn formula(&self, alignment: &Alignment) -> Result<Formula> {
@@ -153,46 +155,17 @@ impl DistanceEstimator {
         Ok(Formula { model, gamma: self.gamma, frequencies })
     }
 
-    /// The matrix of `value`, which is NaN for an undefined pair.
-    fn tabulate<T: Scalar>(
-        &self,
-        alignment: &Alignment,
-        value: impl Fn(Counts) -> f64 + Sync,
-    ) -> Result<IncompleteMatrix<T>> {
-        let planes = self.deletion.planes(alignment)?;
-        let mut triangle = Triangle::filled(alignment.taxon_count(), 0.0)?;
-        let cost = triangle.cells().len() * (planes.words + 32);
-        let mut rows: Vec<&mut [T]> = triangle.rows_mut().collect();
-        // The sequences of a few rows stay in the cache while all earlier ones pass by.
-        threads::map(rows.rchunks_mut(8), cost, |rows| {
-            vectorized(
-                #[inline(always)]
-                || {
-                    for j in 0..rows.last().map_or(0, |row| row.len()) {
-                        for row in rows.iter_mut().filter(|row| j < row.len()) {
-                            row[j] = T::narrow(value(planes.compare(row.len(), j)));
-                        }
-                    }
-                },
-            );
-        });
-        if self.undefined == Undefined::Fail
-            && let Some((i, j)) = triangle.find(f64::is_nan)
-        {
-            let Counts { sites, differences, .. } = planes.compare(i, j);
-            return Err(Error::UndefinedDistance {
-                taxa: alignment.labels.pair(j, i),
-                sites,
-                differences,
-            });
+    fn tabulate<T: Scalar>(&self, source: &dyn Source) -> Result<IncompleteMatrix<T>> {
+        match self.undefined {
+            Undefined::Fail => DistanceMatrix::from_source_in(source).map(Into::into),
+            _ => IncompleteMatrix::from_source_in(source),
         }
-        IncompleteMatrix::from_parts(alignment.labels.clone(), triangle)
     }
 }
 
 impl Deletion {
     pub(super) fn planes(self, alignment: &Alignment) -> Result<Planes> {
-        let mut planes = Planes::new(alignment);
+        let mut planes = Planes::new(alignment)?;
         if self == Self::Complete {
             planes.delete_incomplete_sites()?;
         }

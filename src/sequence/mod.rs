@@ -11,6 +11,7 @@
 //! ```
 
 mod alignment;
+mod distances;
 mod estimator;
 mod likelihood;
 mod model;
@@ -19,7 +20,9 @@ mod substitution;
 
 pub(crate) use alignment::is_symbol;
 pub use alignment::{Alignment, Alphabet};
+pub use distances::SequenceDistances;
 pub use estimator::{Deletion, DistanceEstimator, Undefined};
 pub use likelihood::LikelihoodWeights;
 pub use model::Model;
+pub(crate) use planes::Planes;
 pub use substitution::Substitution;

@@ -1,7 +1,10 @@
 //! Sequences as planes of bits, in which 64 sites are compared at once.
 
+use std::collections::HashMap;
+
 use super::alignment::{Alignment, Alphabet, UNKNOWN};
-use crate::hardware::threads;
+use crate::error::COMPLETE_SITES;
+use crate::hardware::{memory, threads};
 use crate::{Error, Result};
 
 /// Planes are padded with unknown sites to a multiple of this many words.
@@ -20,7 +23,7 @@ pub(super) struct Counts {
 
 /// For each taxon, a plane of its known sites, and one for each bit of its states.
 #[derive(Clone, Debug)]
-pub(super) struct Planes {
+pub(crate) struct Planes {
     bits: Vec<u64>,
     planes: usize,
     /// In one plane.
@@ -28,10 +31,11 @@ pub(super) struct Planes {
 }
 
 impl Planes {
-    pub(super) fn new(alignment: &Alignment) -> Self {
+    pub(crate) fn new(alignment: &Alignment) -> Result<Self> {
         let planes = if alignment.alphabet() == Alphabet::Nucleotide { 3 } else { 6 };
         let words = alignment.site_count().div_ceil(64).next_multiple_of(BLOCK);
-        let mut bits = vec![0; alignment.taxon_count() * planes * words];
+        let mut bits =
+            memory::filled(alignment.taxon_count() * planes * words, 0, "the alignment")?;
         // Bit 0 says that the state is known, and the others are the state.
         let codes = alignment
             .alphabet()
@@ -56,7 +60,7 @@ impl Planes {
                 }
             },
         );
-        Self { bits, planes, words }
+        Ok(Self { bits, planes, words })
     }
 
     /// Makes a site unknown in all sequences if it is in one. Fails if that leaves none.
@@ -68,12 +72,23 @@ impl Planes {
         for taxon in self.bits.chunks_mut(self.planes * self.words) {
             taxon[..self.words].copy_from_slice(&complete);
         }
-        Error::require(
-            complete.iter().any(|&word| word != 0),
-            "the number of sites that all sequences know",
-            0,
-            "at least 1",
-        )
+        Error::require(complete.iter().any(|&word| word != 0), COMPLETE_SITES, 0, "at least 1")
+    }
+
+    /// For each taxon, the first with the same state at every site.
+    pub(crate) fn originals(&self) -> Vec<usize> {
+        let mut firsts = HashMap::new();
+        let taxa = self.bits.chunks(self.planes * self.words).zip(0..);
+        taxa.map(|(bits, taxon)| *firsts.entry(bits).or_insert(taxon)).collect()
+    }
+
+    /// For each taxon, at how many of so many `sites` it would differ from the first if all were known.
+    pub(crate) fn changes_from_first(&self, sites: usize) -> Vec<f64> {
+        let changes = |taxon| {
+            let counts = self.compare(0, taxon);
+            (counts.differences * sites as u64) as f64 / counts.sites.max(1) as f64
+        };
+        (0..self.bits.len() / (self.planes * self.words)).map(changes).collect()
     }
 
     /// The known sites of `taxon`, and the first planes of its states.

@@ -29,7 +29,7 @@ impl Substitution {
     /// [`Error::InvalidParameter`] for a protein alignment.
     pub fn k80_for(alignment: &Alignment) -> Result<Self> {
         require_nucleotides(alignment)?;
-        let (planes, mut parts) = (Planes::new(alignment), [0.0; 2]);
+        let (planes, mut parts) = (Planes::new(alignment)?, [0.0; 2]);
         for counts in pairs(alignment.taxon_count()).map(|(i, j)| planes.compare(i, j)) {
             let [p, q] = [counts.differences, counts.transversions]
                 .map(|count| count as f64 / counts.sites as f64);

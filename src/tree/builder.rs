@@ -21,6 +21,7 @@ impl TreeBuilder {
             supports: BTreeMap::new(),
             names: BTreeMap::new(),
             annotations: BTreeMap::new(),
+            weight: 1.0,
         };
         tree.parents.extend(0..leaves);
         tree.child_starts.push(0);

@@ -10,6 +10,7 @@ mod rooting;
 mod split;
 mod structure;
 mod support;
+mod ties;
 
 pub(crate) use builder::TreeBuilder;
 pub(crate) use insertion::{all_choices, by_insertion, pendant_edge};

@@ -54,5 +54,5 @@ fn close(node: Node<'_>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
 }
 
 fn is_special(c: char) -> bool {
-    c.is_whitespace() || c.is_control() || "()[]':;,\"\u{feff}".contains(c)
+    c.is_whitespace() || c.is_control() || "()[]{}':;,=\\\"\u{feff}".contains(c)
 }

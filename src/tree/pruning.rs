@@ -68,9 +68,10 @@ impl Tree {
         Cow::Owned(self.contracted(|_| false))
     }
 
-    /// The tree on the `kept` leaves, without `doomed` inner nodes or nodes with one child.
-    fn pruned(&self, kept: &[usize], doomed: impl Fn(Node<'_>) -> bool) -> Self {
-        let everything = kept.len() == self.leaf_count();
+    /// The tree on the `kept` leaves, numbered in that order, without `doomed` inner nodes or nodes
+    /// with one child.
+    pub(crate) fn pruned(&self, kept: &[usize], doomed: impl Fn(Node<'_>) -> bool) -> Self {
+        let everything = kept.iter().copied().eq(0..self.leaf_count());
         let mut builder =
             TreeBuilder::new(if everything { self.labels.clone() } else { self.labels.pick(kept) });
         let mut new_leaf = vec![None; self.leaf_count()];
@@ -111,6 +112,6 @@ impl Tree {
             }
             hanging_below[self.parents[node.index()]] += stack.len() - start;
         }
-        builder.finish()
+        Self { weight: self.weight, ..builder.finish() }
     }
 }

@@ -193,7 +193,7 @@ impl Tree {
                 builder.support(renumbered[end], self.supports.get(&node).cloned());
             }
         }
-        let tree = builder.finish();
+        let tree = Self { weight: self.weight, ..builder.finish() };
         if let Cow::Owned(merged) = tree.without_single_children() {
             return merged;
         }

@@ -44,6 +44,7 @@ pub struct Tree {
     /// Of inner nodes.
     pub(crate) names: BTreeMap<usize, String>,
     pub(crate) annotations: BTreeMap<usize, String>,
+    pub(crate) weight: f64,
 }
 
 impl Tree {
@@ -136,6 +137,24 @@ impl Tree {
             }
         }
         Ok(tree)
+    }
+
+    /// How much the tree counts in a consensus or in supports: 1, unless its file gave a weight.
+    /// Rerooting and pruning keep it. `Display` does not write it.
+    pub fn weight(&self) -> f64 {
+        self.weight
+    }
+
+    /// Sets the [`weight`](Self::weight).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidParameter`] if it is negative or not finite.
+    pub fn set_weight(&mut self, weight: f64) -> Result<()> {
+        let is_valid = weight.is_finite() && weight >= 0.0;
+        Error::require(is_valid, "the weight of a tree", weight, "finite and 0 or more")?;
+        self.weight = weight;
+        Ok(())
     }
 
     /// The number of edges of negative length.

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use crate::common::*;
 
 /// Trees that share many splits, some with polytomies, some rerooted.
-fn relatives(n: usize, count: u64, seed: u64) -> Vec<Tree> {
+pub fn relatives(n: usize, count: u64, seed: u64) -> Vec<Tree> {
     let base = wild_tree(n, seed);
     let relative = |k: u64| {
         let tree = nj(noisy(&base, 0.6, seed ^ k)).unwrap();

@@ -4,6 +4,7 @@ pub(super) mod fasta;
 pub(super) mod phylip;
 
 use crate::error::ReadCause;
+use crate::hardware::memory;
 use crate::sequence::{Alignment, Alphabet, is_symbol};
 use crate::{Error, Result};
 
@@ -36,6 +37,7 @@ impl Record {
                 )
                 .in_row(line, &self.name));
             }
+            memory::reserve(&mut self.symbols, word.len(), "a sequence")?;
             self.symbols.extend_from_slice(word.as_bytes());
         }
         Ok(())
@@ -50,6 +52,7 @@ fn assemble(records: &[Record], policy: AlignmentPolicy) -> Result<Alignment> {
     )
     .map_err(|error| {
         let record = match &error {
+            Error::AllocationFailed { .. } => return error,
             Error::Unaligned { taxon, .. } | Error::InvalidSymbol { taxon, .. } => {
                 records.iter().find(|record| record.name == *taxon)
             }

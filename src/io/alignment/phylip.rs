@@ -94,6 +94,7 @@ fn read_any_way(
                         .at(first_line));
                 }
                 Ok(()) => found = Some((attempt.records, attempt.lines)),
+                Err(error @ Error::AllocationFailed { .. }) => return Err(error),
                 // The way that got farthest is most likely the one that was meant.
                 Err(error) if attempt.last_line > fault.0 => fault = (attempt.last_line, error),
                 Err(_) => {}

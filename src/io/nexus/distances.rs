@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::Commands;
+use super::{Context, Taxa, skip_command, words};
 use crate::error::ReadCause;
 use crate::io::matrix::{Assembler, Policy, Row, Shape};
 use crate::io::text::{Scanner, parse_value};
@@ -11,17 +11,16 @@ use crate::{IncompleteMatrix, Result, Scalar};
 
 /// Whether the file has such a block.
 pub(in crate::io) fn exist(text: &str) -> Result<bool> {
-    Ok(Commands::new(text)?.next_in("distances")?.is_some())
+    Ok(Context::default().next_in(&mut Scanner::new(text), "distances")?.is_some())
 }
 
 pub(in crate::io) fn read(text: &str, policy: Policy) -> Result<Vec<IncompleteMatrix>> {
-    let mut commands = Commands::new(text)?;
+    let (mut context, scanner) = (Context::default(), &mut Scanner::new(text));
     let (mut matrices, mut size, mut format) = (Vec::new(), None, Format::default());
-    while let Some(command) = commands.next_in("distances")? {
-        let start = commands.scanner.clone();
+    while let Some(command) = context.next_in(scanner, "distances")? {
+        let start = scanner.clone();
         let mut settings = || {
-            commands
-                .words()
+            words(scanner)
                 .map(|words| words.iter().map(|word| word.to_lowercase()).collect::<Vec<_>>())
         };
         match command.as_str() {
@@ -35,16 +34,18 @@ pub(in crate::io) fn read(text: &str, policy: Policy) -> Result<Vec<IncompleteMa
             }
             "format" => format = Format::parse(&settings()?).map_err(|cause| start.error(cause))?,
             "matrix" => {
-                let size = size.unwrap_or(commands.taxa.len());
-                if size == 0 || (!format.labels && size != commands.taxa.len()) {
+                let no_taxa = Taxa::default();
+                let taxa = context.taxa().unwrap_or(&no_taxa);
+                let size = size.unwrap_or(taxa.names.len());
+                if size == 0 || (!format.labels && size != taxa.names.len()) {
                     return Err(start.error(ReadCause::unexpected(
                         "NTAX, and TAXLABELS for a matrix without labels",
                         "too few",
                     )));
                 }
-                matrices.push(read_matrix(&mut commands, size, &format, policy)?);
+                matrices.push(read_matrix(scanner, taxa, size, &format, policy)?);
             }
-            _ => commands.skip_command()?,
+            _ => skip_command(scanner)?,
         }
     }
     Ok(matrices)
@@ -132,12 +133,12 @@ impl Format {
 }
 
 fn read_matrix<T: Scalar>(
-    commands: &mut Commands<'_>,
+    scanner: &mut Scanner<'_>,
+    taxa: &Taxa,
     size: usize,
     format: &Format,
     policy: Policy,
 ) -> Result<IncompleteMatrix<T>> {
-    let scanner = &mut commands.scanner;
     let wanted =
         |taxon: usize| format.shape.columns(taxon, size).len() - usize::from(format.lacks_diagonal);
     let (mut rows, mut positions) = (Vec::<(String, Row)>::new(), HashMap::new());
@@ -152,8 +153,9 @@ fn read_matrix<T: Scalar>(
                 })?
                 .text
                 .into_owned(),
-            false => commands.taxa[rows.len()].clone(),
+            false => taxa.names[rows.len()].clone(),
         };
+        let name = taxa.spelling(&name).cloned().unwrap_or(name);
         scanner.skip()?;
         let taxon = if format.interleaved {
             *positions.entry(name.clone()).or_insert(rows.len())

@@ -1,89 +1,132 @@
 //! NEXUS: blocks of commands, of which those on taxa, trees and distances are read.
 
 pub(super) mod distances;
+mod taxa;
 pub(super) mod trees;
 
+use self::taxa::{Taxa, fold};
 use super::text::{Scanner, Word};
 use crate::Result;
+use crate::error::ReadCause;
+use crate::text::Excerpt;
 
 const PUNCTUATION: [char; 3] = [';', ',', '='];
 
-/// Walks through the commands of a file, and keeps track of the block and the taxa.
-struct Commands<'a> {
-    scanner: Scanner<'a>,
+/// Where in a file its commands have come to.
+#[derive(Default)]
+struct Context {
+    has_begun: bool,
     /// In lower case; empty between blocks.
     block: String,
-    /// The latest TAXLABELS.
-    taxa: Vec<String>,
+    title: Option<String>,
+    taxa: Vec<Taxa>,
+    /// The taxa that this block has linked to. Without a link it has the latest.
+    linked: Option<usize>,
 }
 
-impl<'a> Commands<'a> {
-    fn new(text: &'a str) -> Result<Self> {
-        let mut scanner = Scanner::new(text);
+/// What [`Context::command`] has met.
+enum Step {
+    /// A command of the wanted block, by its name in lower case. The caller consumes the rest of it.
+    /// The start of the block comes as `begin`, already consumed.
+    Wanted(String),
+    Other,
+}
+
+impl Context {
+    fn taxa(&self) -> Option<&Taxa> {
+        self.linked.map_or(self.taxa.last(), |linked| self.taxa.get(linked))
+    }
+
+    /// Moves on by one command, or to the arguments of one in a `wanted` block; `None` at the end.
+    /// A failure changes nothing.
+    fn command(&mut self, scanner: &mut Scanner<'_>, wanted: &str) -> Result<Option<Step>> {
         scanner.skip()?;
         let start = scanner.clone();
-        if !scanner.word(&PUNCTUATION)?.is_some_and(|word| word.is("#nexus")) {
-            return Err(start.unexpected("#NEXUS"));
+        if !self.has_begun {
+            self.has_begun = scanner.word(&PUNCTUATION)?.is_some_and(|word| word.is("#nexus"));
+            return self.has_begun.then_some(Some(Step::Other)).ok_or(start.unexpected("#NEXUS"));
         }
-        Ok(Self { scanner, block: String::new(), taxa: Vec::new() })
-    }
-
-    /// The name, in lower case, of the next command in a block called `block`. The caller consumes
-    /// the rest of it. The start of each such block comes as `begin`, already consumed.
-    fn next_in(&mut self, block: &str) -> Result<Option<String>> {
-        loop {
-            self.scanner.skip()?;
-            if self.scanner.rest().is_empty() {
-                return Ok(None);
-            }
-            let start = self.scanner.clone();
-            let Some(name) = self.word()?.map(|word| word.text.to_lowercase()) else { continue };
-            match name.as_str() {
-                "#nexus" => {}
-                "begin" => {
-                    self.block = self.words()?.concat().to_lowercase();
-                    if self.block == block {
-                        return Ok(Some(name));
-                    }
+        if scanner.rest().is_empty() {
+            return Ok(None);
+        }
+        let name = word(scanner)?.map(|word| word.text.to_lowercase()).unwrap_or_default();
+        match name.as_str() {
+            "" | "#nexus" => {}
+            "begin" => {
+                self.block = words(scanner)?.concat().to_lowercase();
+                (self.title, self.linked) = (None, None);
+                if self.block == wanted {
+                    return Ok(Some(Step::Wanted(name)));
                 }
-                _ if self.block.is_empty() => return Err(start.unexpected("BEGIN")),
-                "end" | "endblock" => self.block.clear(),
-                "taxlabels" => self.taxa = self.words()?,
-                // Glued to its argument, a command would be skipped as an unknown one.
-                _ if name.contains(char::is_whitespace) => {
-                    return Err(start.unexpected("a command, and an ordinary blank after it"));
-                }
-                _ if self.block == block => return Ok(Some(name)),
-                _ => self.skip_command()?,
             }
+            _ if self.block.is_empty() => return Err(start.unexpected("BEGIN")),
+            "end" | "endblock" => self.block.clear(),
+            "title" => self.title = Some(fold(&words(scanner)?.join(" "))),
+            "taxlabels" => {
+                self.taxa.push(Taxa::new(self.title.clone(), words(scanner)?));
+                self.linked = None;
+            }
+            "link" if self.block == wanted => self.link(&words(scanner)?, &start)?,
+            // Glued to its argument, a command would be skipped as an unknown one.
+            _ if name.contains(char::is_whitespace) => {
+                return Err(start.unexpected("a command, and an ordinary blank after it"));
+            }
+            _ if self.block == wanted => return Ok(Some(Step::Wanted(name))),
+            _ => skip_command(scanner)?,
         }
+        Ok(Some(Step::Other))
     }
 
-    /// The next word of the command, commas and equals signs aside; `None` after its semicolon.
-    fn word(&mut self) -> Result<Option<Word<'a>>> {
+    /// The next command of a `wanted` block, as [`Step::Wanted`] gives it.
+    fn next_in(&mut self, scanner: &mut Scanner<'_>, wanted: &str) -> Result<Option<String>> {
         loop {
-            self.scanner.skip()?;
-            if self.scanner.eat(';') {
-                return Ok(None);
-            }
-            if !self.scanner.eat(',') && !self.scanner.eat('=') {
-                let word = self.scanner.word(&PUNCTUATION)?;
-                return word
-                    .map(Some)
-                    .ok_or_else(|| self.scanner.unexpected("';' at the end of the command"));
+            match self.command(scanner, wanted)? {
+                Some(Step::Wanted(name)) => return Ok(Some(name)),
+                Some(Step::Other) => {}
+                None => return Ok(None),
             }
         }
     }
 
-    /// The rest of the command.
-    fn words(&mut self) -> Result<Vec<String>> {
-        std::iter::from_fn(|| self.word().transpose())
-            .map(|word| Ok(word?.text.into_owned()))
-            .collect()
-    }
-
-    fn skip_command(&mut self) -> Result<()> {
-        while self.word()?.is_some() {}
+    fn link(&mut self, words: &[String], start: &Scanner<'_>) -> Result<()> {
+        let Some(pair) = words.windows(2).find(|pair| fold(&pair[0]) == "taxa") else {
+            return Ok(());
+        };
+        let linked = self.taxa.iter().rposition(|taxa| taxa.title == Some(fold(&pair[1])));
+        // With one block of taxa or none, there is nothing to mistake.
+        if linked.is_none() && self.taxa.len() > 1 {
+            let cause = ReadCause::unexpected("the title of a TAXA block", Excerpt(&pair[1]));
+            return Err(start.error(cause));
+        }
+        self.linked = linked;
         Ok(())
     }
+}
+
+/// The next word of the command, commas and equals signs aside; `None` after its semicolon.
+fn word<'a>(scanner: &mut Scanner<'a>) -> Result<Option<Word<'a>>> {
+    loop {
+        scanner.skip()?;
+        if scanner.eat(';') {
+            return Ok(None);
+        }
+        if !scanner.eat(',') && !scanner.eat('=') {
+            let word = scanner.word(&PUNCTUATION)?;
+            return word
+                .map(Some)
+                .ok_or_else(|| scanner.unexpected("';' at the end of the command"));
+        }
+    }
+}
+
+/// The rest of the command.
+fn words(scanner: &mut Scanner<'_>) -> Result<Vec<String>> {
+    std::iter::from_fn(|| word(scanner).transpose())
+        .map(|word| Ok(word?.text.into_owned()))
+        .collect()
+}
+
+fn skip_command(scanner: &mut Scanner<'_>) -> Result<()> {
+    while word(scanner)?.is_some() {}
+    Ok(())
 }

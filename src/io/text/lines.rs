@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::encoding::{Bytes, decode};
 use crate::Result;
-use crate::hardware::threads;
+use crate::hardware::{memory, threads};
 
 const FIRST_BUFFER: usize = 1 << 14;
 const BATCH_BYTES: usize = 1 << 22;
@@ -53,6 +53,13 @@ impl<R: Read> Lines<R> {
         self.legacy_line
     }
 
+    fn resize_buffer(&mut self, length: usize) -> Result<()> {
+        let more = length.saturating_sub(self.buffer.len());
+        memory::reserve(&mut self.buffer, more, "the lines that are being read")?;
+        self.buffer.resize(length, 0);
+        Ok(())
+    }
+
     /// Reads until the buffer is full. It grows to the size of a batch, and beyond for long lines.
     fn fill(&mut self) -> Result<()> {
         if self.exhausted {
@@ -61,7 +68,7 @@ impl<R: Read> Lines<R> {
         self.buffer.copy_within(self.unread.clone(), 0);
         self.unread = 0..self.unread.len();
         if self.buffer.len() < BATCH_BYTES || 2 * self.unread.end > self.buffer.len() {
-            self.buffer.resize((2 * self.buffer.len()).max(FIRST_BUFFER), 0);
+            self.resize_buffer((2 * self.buffer.len()).max(FIRST_BUFFER))?;
         }
         while !self.exhausted && self.unread.end < self.buffer.len() {
             match self.source.read(&mut self.buffer[self.unread.end..]) {
@@ -112,17 +119,19 @@ impl<R: Read> Lines<R> {
         self.legacy_line = self.legacy_line.or(legacy);
     }
 
-    /// Consumes the rest as one text, with LF line ends. The lines consumed before are left blank.
-    pub(in crate::io) fn rest(&mut self) -> Result<String> {
-        let mut text = "\n".repeat(self.consumed);
-        loop {
-            let batch = self.batch(str::to_owned)?;
-            if batch.is_empty() {
-                text.pop();
-                return Ok(text);
-            }
-            text.extend(batch.iter().flat_map(|line| [line.item.as_str(), "\n"]));
+    /// Consumes a batch of lines and appends them to `text`, each but the first of all after an LF.
+    /// Says whether there were any.
+    pub(super) fn append_to(&mut self, text: &mut String) -> Result<bool> {
+        let batch = self.batch(str::to_owned)?;
+        memory::reserve_text(text, batch.iter().map(|line| line.item.len() + 1).sum())?;
+        for Numbered { line, item } in &batch {
+            text.extend([if *line > 1 { "\n" } else { "" }, item]);
         }
+        Ok(!batch.is_empty())
+    }
+
+    pub(super) fn consumed(&self) -> usize {
+        self.consumed
     }
 
     /// Consumes a batch of lines and gives `parse` of each; nothing only at the end.
@@ -137,7 +146,7 @@ impl<R: Read> Lines<R> {
         let whole = self.unread.start..self.unread.start + self.whole_lines().len();
         let current = std::mem::replace(&mut self.buffer, std::mem::take(&mut self.spare));
         if !self.exhausted {
-            self.buffer.resize(current.len(), 0);
+            self.resize_buffer(current.len())?;
             self.buffer[..self.unread.end - whole.end]
                 .copy_from_slice(&current[whole.end..self.unread.end]);
         }

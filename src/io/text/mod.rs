@@ -5,11 +5,13 @@ mod lines;
 mod number;
 mod run;
 mod scanner;
+mod statements;
 
 pub(super) use lines::{Lines, Numbered, Parsed};
 pub(super) use number::{leading_decimal, parse_value};
 pub(super) use run::run_of_decimals;
 pub(super) use scanner::{Scanner, Word};
+pub(super) use statements::Statements;
 
 /// What an error says it found when nothing is left.
 pub(super) const END: &str = "the end of the input";

@@ -30,7 +30,23 @@ impl Word<'_> {
 
 impl<'a> Scanner<'a> {
     pub(in crate::io) fn new(text: &'a str) -> Self {
-        Self { text, at: 0, counted: (0, 1) }
+        Self::resume(text, (0, 1))
+    }
+
+    /// Starts from a [`place`](Self::place).
+    pub(super) fn resume(text: &'a str, place: (usize, usize)) -> Self {
+        Self { text, at: place.0, counted: place }
+    }
+
+    /// The byte and the line at which it stands.
+    pub(super) fn place(&mut self) -> (usize, usize) {
+        (self.at, self.line())
+    }
+
+    /// Whether it stands at the end, or at a comment or a quote that does not close.
+    pub(super) fn has_run_out(&self) -> bool {
+        let mut ahead = self.clone();
+        ahead.skip().is_err() || ahead.rest().is_empty() || ahead.word(&[]).is_err()
     }
 
     pub(in crate::io) fn rest(&self) -> &'a str {

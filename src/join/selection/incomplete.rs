@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use super::{QCriterion, SelectionCriterion};
 use crate::hardware::simd::{sum, sum_of_pairs, vectorized};
-use crate::hardware::threads;
+use crate::hardware::{memory, threads};
 use crate::join::{Join, Searcher, State};
 use crate::{Error, Result};
 
@@ -161,6 +161,7 @@ impl SelectionCriterion for IncompleteQ {
             Error::limit_taxa("joining with missing distances", state.node_count(), LIMIT)?;
             let nodes = 0..state.node_count();
             let cell = |x, y| if x == y { f64::NAN } else { state.distance(x, y) };
+            memory::require_room(nodes.len(), 2 * nodes.len().pow(2))?;
             self.rows =
                 nodes.clone().map(|x| nodes.clone().map(|y| cell(x, y)).collect()).collect();
             self.shared = nodes.map(|y| shared_with(&self.rows[..y], &self.rows[y])).collect();

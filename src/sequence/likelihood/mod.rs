@@ -4,6 +4,9 @@ mod newton;
 mod patterns;
 mod topology;
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use self::patterns::Patterns;
 use self::topology::Topology;
 use super::planes::Planes;
@@ -48,6 +51,7 @@ pub struct LikelihoodWeights {
     distances: DistanceMatrix,
     patterns: Patterns,
     topologies: Vec<Topology>,
+    at_bound: Arc<AtomicBool>,
 }
 
 impl LikelihoodWeights {
@@ -93,7 +97,14 @@ impl LikelihoodWeights {
             Topology::new(&by_insertion(&order, &choices, || None), &patterns, rates)
         };
         let topologies = all_choices(size).map(topology).collect();
-        Ok(Self { planes: deletion.planes(alignment)?, distances, patterns, topologies })
+        let (planes, at_bound) = (deletion.planes(alignment)?, Arc::default());
+        Ok(Self { planes, distances, patterns, topologies, at_bound })
+    }
+
+    /// Whether an edge ended at the bound of 5 in a weight that this value, or a clone of it, has
+    /// given so far. Such a weight is no estimate: the sequences are too different.
+    pub fn has_reached_bound(&self) -> bool {
+        self.at_bound.load(Ordering::Relaxed)
     }
 }
 
@@ -112,15 +123,19 @@ impl SubtreeWeights for LikelihoodWeights {
             #[inline(always)]
             || {
                 let observed = self.patterns.count(&self.planes, taxa);
-                let (mut likeliest, mut weight) = (f64::NEG_INFINITY, f64::NAN);
+                let (mut likeliest, mut best) = (f64::NEG_INFINITY, [f64::NAN; 8]);
                 for topology in &self.topologies {
                     let start = topology.lengths_from(|a, b| self.distances[(taxa[a], taxa[b])]);
                     let (log_likelihood, lengths) = newton::maximize(topology, &observed, start);
                     if log_likelihood > likeliest {
-                        (likeliest, weight) = (log_likelihood, lengths.iter().sum());
+                        (likeliest, best) = (log_likelihood, lengths);
                     }
                 }
-                weight
+                // The last step may stop just short of the bound.
+                if best.iter().any(|&length| length > 0.99 * newton::LONGEST) {
+                    self.at_bound.store(true, Ordering::Relaxed);
+                }
+                best.iter().sum()
             },
         ))
     }

@@ -4,7 +4,7 @@ use super::PerEdge;
 use super::topology::Topology;
 
 /// The longest edge. Beyond it a sequence retains too little of its neighbour to measure.
-const LONGEST: f64 = 5.0;
+pub(super) const LONGEST: f64 = 5.0;
 /// The longest step. A longer one could land on the plateau of saturation and stay there.
 const LONGEST_STEP: f64 = 1.0;
 /// A step that promises less than this in log-likelihood is the last.

@@ -5,6 +5,7 @@ use std::io::Read;
 
 use super::cells::{Dialect, MarkLedger, Marks, name_in, value_in};
 use crate::error::ReadCause;
+use crate::hardware::memory;
 use crate::io::matrix::policy::{Policy, justifies};
 use crate::io::text::{END, Lines, Numbered, Parsed};
 use crate::matrix::{Labels, Triangle};
@@ -234,7 +235,13 @@ impl<T: Scalar> Pairs<T> {
             self.policy.admit::<T>(&mut values)
         };
         checked.map_err(|cause| cause.in_row(line, label))?;
-        self.pending.extend((i != j).then_some(Numbered { line, item: (taxa, values[0]) }));
+        if i != j {
+            memory::push(
+                &mut self.pending,
+                Numbered { line, item: (taxa, values[0]) },
+                "the list",
+            )?;
+        }
         self.seen += 1;
         if justifies(self.seen, self.labels.len()) { self.store_pending() } else { Ok(()) }
     }
