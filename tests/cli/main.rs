@@ -1,13 +1,21 @@
 //! `njoin`, run as its users run it.
 
 mod files;
+mod flags;
+#[cfg(target_os = "linux")]
+mod memory;
+mod notes;
 mod others;
+#[cfg(unix)]
+mod redirection;
+mod supports;
 mod tree;
 
 use std::io::Write;
 use std::process::{Command, Stdio};
 
 const BIRDS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/birds.phy");
+const CASES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/cases");
 const FOUR: &str = "4\na\nb 3\nc 8 9\nd 9 10 9\n";
 const ALIGNMENT: &str = ">a\nAAAAAAAAAACCCCCCCCCCGGGGGGGGGG\n>b\nAAAAAAAAAACCCCCCCCCCGGGGGGGGGT\n>c\nTTTTAAAAAACCCCCCCCCCGGGGGGGGGG\n\
     >d\nTTTTAAAAAAGGGCCCCCCCGGGGGGGGCG\n>e\nTTTTAAAAAAGGGCCCCCCCGGGGGGGAGG\n";
@@ -17,6 +25,13 @@ struct Run {
     status: Option<i32>,
     out: String,
     err: String,
+}
+
+impl From<std::process::Output> for Run {
+    fn from(output: std::process::Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self { status: output.status.code(), out: text(output.stdout), err: text(output.stderr) }
+    }
 }
 
 /// A folder in which commands run.
@@ -32,6 +47,41 @@ impl Folder {
         Self(folder)
     }
 
+    /// With the small inputs of `tests/data/cases`.
+    fn of_cases() -> Self {
+        let folder = Self::with(&[]);
+        for entry in std::fs::read_dir(CASES).unwrap().map(Result::unwrap) {
+            std::fs::copy(entry.path(), folder.path(entry.file_name().to_str().unwrap())).unwrap();
+        }
+        folder
+    }
+
+    fn path(&self, name: &str) -> std::path::PathBuf {
+        self.0.path().join(name)
+    }
+
+    /// Runs a line of `sh`, in which `$0` is the command.
+    #[cfg(unix)]
+    fn shell(&self, script: &str) -> Run {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_njoin")]).current_dir(self.0.path());
+        shell.output().unwrap().into()
+    }
+
+    /// What a run that must succeed says on standard error.
+    #[track_caller]
+    fn said(&self, arguments: &str, input: impl AsRef<[u8]>) -> String {
+        let run = self.run(arguments, input);
+        assert_eq!(run.status, Some(0), "{arguments}: {run:?}");
+        run.err
+    }
+
+    #[track_caller]
+    fn assert_says(&self, arguments: &str, input: &str, words: &str) {
+        let said = self.said(arguments, input);
+        assert!(said.contains(words), "{arguments}: {said}");
+    }
+
     fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_njoin"));
         command.args(arguments.split(' ')).current_dir(self.0.path());
@@ -43,9 +93,7 @@ impl Folder {
         let mut child = self.command(arguments).spawn().unwrap();
         // A command that refuses its arguments does not read its input.
         let _ = child.stdin.take().unwrap().write_all(input.as_ref());
-        let output = child.wait_with_output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run { status: output.status.code(), out: text(output.stdout), err: text(output.stderr) }
+        child.wait_with_output().unwrap().into()
     }
 
     /// The output of a run that must succeed.

@@ -2,10 +2,13 @@
 
 use neighbor_joining::check::examine;
 
+use crate::distances::SequenceArgs;
 use crate::failure::Failure;
-use crate::input::{ReadArgs, Source};
+use crate::flags::Given;
+use crate::input::Source;
 use crate::output::OutputArgs;
-use crate::sequences::SequenceArgs;
+use crate::progress::Task;
+use crate::reading::ReadArgs;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -22,11 +25,13 @@ pub struct Args {
     reading: ReadArgs,
 }
 
-pub fn run(args: &Args) -> Result<(), Failure> {
-    let (mut input, mut output) = (args.reading.open(&args.matrix)?, args.output.create()?);
+pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
+    let (mut input, content) = args.matrix.open_with(&args.reading, given)?;
+    let (measure, mut output) = (args.sequences.measure(content, true)?, args.output.create()?);
     let mut gap = "";
-    while let Some(matrix) = args.sequences.next_as_matrix(&mut input, &args.matrix, true)? {
-        let report = examine(&matrix).map_err(|error| args.matrix.fail(error))?;
+    while let Some(matrix) = measure.next_matrix(&mut input)? {
+        let _task = Task::new("checking");
+        let report = examine(&matrix).map_err(|error| input.fail(error))?;
         output.line(format_args!("{}{report}", std::mem::replace(&mut gap, "\n")))?;
     }
     output.finish()

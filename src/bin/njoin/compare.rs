@@ -1,12 +1,15 @@
 //! `njoin compare`.
 
+use std::collections::HashSet;
+
 use clap::ValueEnum;
 use neighbor_joining::compare::Comparison;
 use neighbor_joining::{Result, Tree};
 
-use crate::failure::Failure;
+use crate::failure::{Failure, note};
 use crate::input::Source;
 use crate::output::OutputArgs;
+use crate::progress::Task;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -60,6 +63,8 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     )?;
     let (firsts, seconds) = (args.a.trees()?, args.b.trees()?);
     let mut output = args.output.create()?;
+    let task = Task::new("comparing").of((firsts.len() * seconds.len()) as u64);
+    let mut fewest_shared: Option<Overlap> = None;
     for (first, i) in firsts.iter().zip(1..) {
         for (second, j) in seconds.iter().zip(1..) {
             let fail = |error| {
@@ -69,9 +74,39 @@ pub fn run(args: &Args) -> Result<(), Failure> {
                 )
             };
             output.line(describe(args, first, second).map_err(fail)?)?;
+            if args.shared_leaves {
+                fewest_shared =
+                    fewest_shared.into_iter().chain(overlap(first, second, [i, j])).min();
+            }
+            task.advance(1);
         }
     }
+    if let Some(Overlap { shared, trees: [i, j], leaves: [a, b] }) = fewest_shared {
+        let is_too_few = shared < if args.rooted { 3 } else { 4 };
+        note(format_args!(
+            "tree {i} of {} and tree {j} of {} share only {shared} of their {a} and {b} leaves{}{}",
+            args.a,
+            args.b,
+            if firsts.len() * seconds.len() > 1 { ", the fewest of any pair" } else { "" },
+            if is_too_few { "; on so few, no two topologies differ" } else { "" },
+        ));
+    }
     output.finish()
+}
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Overlap {
+    shared: usize,
+    trees: [usize; 2],
+    leaves: [usize; 2],
+}
+
+/// `None` if no leaf is dropped.
+fn overlap(first: &Tree, second: &Tree, trees: [usize; 2]) -> Option<Overlap> {
+    let theirs: HashSet<&String> = second.labels().iter().collect();
+    let shared = first.labels().iter().filter(|label| theirs.contains(label)).count();
+    let leaves = [first.leaf_count(), second.leaf_count()];
+    (leaves != [shared; 2]).then_some(Overlap { shared, trees, leaves })
 }
 
 fn describe(args: &Args, first: &Tree, second: &Tree) -> Result<String> {

@@ -23,8 +23,9 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<(), Failure> {
     let all = args.tree.trees()?;
-    let refuse =
-        |reason| Failure::Input(format!("{}: there are {} trees, {reason}", args.tree, all.len()));
+    let refuse = |reason| {
+        Failure::because(&args.tree, format_args!("there are {} trees, {reason}", all.len()))
+    };
     let trees = match args.index {
         Some(index) => all
             .get(index.get() - 1..index.get())

@@ -1,11 +1,14 @@
 //! `njoin fit`.
 
 use clap::ValueEnum;
-use neighbor_joining::{DistanceMatrix, IncompleteMatrix, Result, Tree, fit};
+use neighbor_joining::{DistanceMatrix, Error, IncompleteMatrix, Result, Tree, fit};
 
-use crate::failure::{Failure, tell};
-use crate::input::{ReadArgs, Source};
+use crate::failure::{Failure, note, tell};
+use crate::flags::Given;
+use crate::input::{Input, Source};
 use crate::output::OutputArgs;
+use crate::progress::Task;
+use crate::reading::ReadArgs;
 
 /// Counting conflicting quartets takes O(n⁴) time, about a second at this size.
 const QUARTETS_BY_DEFAULT: usize = 300;
@@ -59,34 +62,42 @@ enum Objective {
     Balanced,
 }
 
-pub fn run(args: &Args) -> Result<(), Failure> {
+pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
     let weighs = args.power.is_some() || args.weights.is_some() || args.allow_missing;
     Failure::unless(
         args.objective == Objective::Wls || !weighs,
         "--power, --weights and --allow-missing need --objective wls",
     )?;
-    let trees = args.tree.trees()?;
-    let matrix = args.reading.open(&args.matrix)?.only_matrix()?;
-    let weights = args
-        .weights
-        .as_ref()
-        .map(|source| source.plain_matrix()?.into_complete().map_err(|error| source.fail(error)))
-        .transpose()?;
+    let mut trees = args.tree.open()?;
+    let mut next = trees.tree()?;
+    let matrix = args.matrix.open_with(&args.reading, given)?.0.only(Input::matrix)?;
+    let complete = |source: &Source| {
+        source.open()?.only(Input::matrix)?.into_complete().map_err(|error| source.fail(error))
+    };
+    let weights = args.weights.as_ref().map(complete).transpose()?;
     let distances = match args.allow_missing {
         true => Distances::Partial(matrix),
-        false => {
-            Distances::Complete(matrix.into_complete().map_err(|error| args.matrix.fail(error))?)
-        }
+        false => Distances::Complete(
+            matrix.into_complete().map_err(|error| args.matrix.fail(error).hinted(hint))?,
+        ),
     };
 
     let mut output = args.output.create()?;
-    let fail = |error| Failure::at(format_args!("{} and {}", args.tree, args.matrix), error);
-    for tree in &trees {
-        let fitted = refit(args, tree, &distances, weights.as_ref()).map_err(fail)?;
+    let _task = Task::new("fitting");
+    while let Some(tree) = next {
+        let place = format!("{} and {}", trees.place(trees.taken()), args.matrix);
+        let fail = |error| Failure::at(&place, error);
+        let fitted = refit(args, &tree, &distances, weights.as_ref()).map_err(fail)?;
         report(args, &fitted, distances.known()).map_err(fail)?;
         output.line(&fitted)?;
+        next = trees.tree()?;
     }
     output.finish()
+}
+
+fn hint(error: &Error) -> Option<&'static str> {
+    matches!(error, Error::Missing { .. })
+        .then_some("--objective wls --allow-missing fits the distances that are known")
 }
 
 enum Distances {
@@ -136,6 +147,13 @@ fn report(args: &Args, tree: &Tree, matrix: &IncompleteMatrix) -> Result<()> {
             "conflicting quartets: {} of {}",
             quartets.conflicting, quartets.compared
         ));
+    }
+    let at_bound = tree.edges().filter(|edge| edge.length() == Some(0.0)).count();
+    if args.objective == Objective::Nnls && at_bound > 0 {
+        note(format_args!("edges at the bound of 0: {at_bound}"));
+    }
+    if matrix.missing_count() > 0 {
+        note(format_args!("missing distances that were left out: {}", matrix.missing_count()));
     }
     Ok(())
 }

@@ -2,16 +2,20 @@
 
 use std::fmt;
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Seek};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
-use clap::ValueEnum;
 use flate2::read::MultiGzDecoder;
-use neighbor_joining::io::{Content, Format, Reader, Warning};
-use neighbor_joining::sequence::{Alignment, Alphabet};
-use neighbor_joining::{Error, IncompleteMatrix, Result, Scalar, Symmetry, Tree};
+use neighbor_joining::io::{Content, Reader};
+use neighbor_joining::sequence::Alignment;
+use neighbor_joining::{Error, IncompleteMatrix, Result, Scalar, Tree};
 
-use crate::failure::{Failure, tell};
+use crate::failure::{Failure, warn};
+use crate::flags::Given;
+use crate::progress::{Count, Task};
+use crate::reading::ReadArgs;
 
 /// A file, or `-` for standard input; either may be gzipped.
 #[derive(Clone)]
@@ -43,154 +47,171 @@ impl Source {
         Failure::at(self, error)
     }
 
+    /// Opens a file to which the options for reading do not apply: trees, weights or variances.
+    pub fn open(&self) -> Result<Input<'_>, Failure> {
+        self.raw().and_then(|raw| Input::new(self, raw, None)).map_err(|error| self.fail(error))
+    }
+
+    /// Opens the main input, and says what it holds.
+    pub fn open_with<'a>(
+        &'a self,
+        reading: &'a ReadArgs,
+        given: &Given<'_>,
+    ) -> Result<(Input<'a>, Content), Failure> {
+        let opened = self.raw().and_then(|raw| Input::new(self, raw, Some(reading)));
+        let mut input = opened.map_err(|error| self.fail(error))?;
+        let (format, content) = (input.read(Reader::detect)?, input.read(Reader::content)?);
+        reading.review(given, format, content);
+        Ok((input, content))
+    }
+
+    /// Opens a file of trees, and counts them first. What cannot be read twice is set aside on disk.
+    pub fn open_counted(&self) -> Result<(Input<'_>, usize), Failure> {
+        let rereadable = || {
+            if !self.is_stdin() && self.0.is_file() {
+                return File::open(&self.0);
+            }
+            let (_task, mut copy) = (Task::new("reading"), tempfile::tempfile()?);
+            io::copy(&mut self.raw()?.0, &mut copy).map(|_| copy)
+        };
+        let mut file = rereadable().map_err(|error| self.fail(error))?;
+        let mut open = || {
+            let opened =
+                file.rewind().and_then(|()| Input::new(self, sized(file.try_clone()?), None));
+            opened.map_err(|error| self.fail(error))
+        };
+        let mut first = open()?;
+        let _task = first.task("counting trees");
+        while first.reader.next_tree().map_err(|error| self.fail(error))?.is_some() {
+            first.taken += 1;
+        }
+        Ok((open()?, first.taken))
+    }
+
     pub fn trees(&self) -> Result<Vec<Tree>, Failure> {
-        let mut input = ReadArgs::default().open(self)?;
+        let mut input = self.open()?;
+        let _task = input.task("reading");
         std::iter::from_fn(|| input.tree().transpose()).collect()
     }
 
-    /// A matrix of weights or variances, to which the options for distances do not apply.
-    pub fn plain_matrix(&self) -> Result<IncompleteMatrix, Failure> {
-        ReadArgs::default().open(self)?.only_matrix()
-    }
-
-    fn bytes(&self) -> io::Result<Box<dyn Read>> {
-        let mut raw: Box<dyn Read> =
-            if self.is_stdin() { Box::new(io::stdin()) } else { Box::new(File::open(&self.0)?) };
-        let mut magic = Vec::new();
-        raw.by_ref().take(2).read_to_end(&mut magic)?;
-        let gzipped = magic == [0x1f, 0x8b];
-        let whole = Cursor::new(magic).chain(raw);
-        Ok(if gzipped { Box::new(MultiGzDecoder::new(whole)) } else { Box::new(whole) })
+    fn raw(&self) -> io::Result<Raw> {
+        Ok(if self.is_stdin() { (Box::new(io::stdin()), 0) } else { sized(File::open(&self.0)?) })
     }
 }
 
-/// How the main input is read.
-#[derive(clap::Args, Default)]
-#[command(next_help_heading = "Reading")]
-pub struct ReadArgs {
-    /// The format of the input [default: detected]
-    #[arg(long, value_enum)]
-    format: Option<FormatName>,
+/// Bytes as they are stored, and their number if it is known.
+type Raw = (Box<dyn Read>, u64);
 
-    /// The values are similarities from 0 to 100: read each s as the distance (100 - s)/100
-    #[arg(long)]
-    percent_identity: bool,
-
-    /// Take the mean where the two directions of a pair differ
-    #[arg(long)]
-    symmetrize: bool,
-
-    /// Accept negative distances
-    #[arg(long)]
-    allow_negative: bool,
-
-    /// Take only the first word of a FASTA header as the name
-    #[arg(long)]
-    first_word: bool,
-
-    /// What the letters of an alignment are [default: detected]
-    #[arg(long, value_enum)]
-    alphabet: Option<AlphabetName>,
+fn sized(file: File) -> Raw {
+    let size = file.metadata().map_or(0, |metadata| metadata.len());
+    (Box::new(file), size)
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum FormatName {
-    #[value(alias = "lower")]
-    Phylip,
-    #[value(alias = "tsv", alias = "csv")]
-    Table,
-    Long,
-    Nexus,
-    Mega,
-    Clustal,
-    Fasta,
-    PhylipAlignment,
-    Newick,
-}
+struct Counted(Box<dyn Read>, Arc<Count>);
 
-#[derive(Clone, Copy, ValueEnum)]
-enum AlphabetName {
-    #[value(alias = "rna")]
-    Dna,
-    Protein,
-}
-
-impl ReadArgs {
-    pub fn open<'a>(&self, source: &'a Source) -> Result<Input<'a>, Failure> {
-        let mut reader = Reader::new(source.bytes().map_err(|error| source.fail(error))?)
-            .symmetry(if self.symmetrize { Symmetry::Average } else { Symmetry::default() })
-            .allow_negative(self.allow_negative)
-            .percent_identity(self.percent_identity)
-            .first_word(self.first_word);
-        if let Some(format) = self.format {
-            reader = reader.format(match format {
-                FormatName::Phylip => Format::Phylip,
-                FormatName::Table => Format::Table,
-                FormatName::Long => Format::Long,
-                FormatName::Nexus => Format::Nexus,
-                FormatName::Mega => Format::Mega,
-                FormatName::Clustal => Format::Clustal,
-                FormatName::Fasta => Format::Fasta,
-                FormatName::PhylipAlignment => Format::PhylipAlignment,
-                FormatName::Newick => Format::Newick,
-            });
-        }
-        if let Some(alphabet) = self.alphabet {
-            reader = reader.alphabet(match alphabet {
-                AlphabetName::Dna => Alphabet::Nucleotide,
-                AlphabetName::Protein => Alphabet::Protein,
-            });
-        }
-        Ok(Input { source, reader })
+impl Read for Counted {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&count| _ = self.1.done.fetch_add(count as u64, Relaxed))
     }
+}
+
+fn unpacked(mut raw: Counted) -> io::Result<Box<dyn Read>> {
+    let mut magic = Vec::new();
+    raw.by_ref().take(2).read_to_end(&mut magic)?;
+    let gzipped = magic == [0x1f, 0x8b];
+    let whole = Cursor::new(magic).chain(raw);
+    Ok(if gzipped { Box::new(MultiGzDecoder::new(whole)) } else { Box::new(whole) })
 }
 
 /// An open source, which passes its warnings and errors on with its name.
 pub struct Input<'a> {
     source: &'a Source,
+    reading: Option<&'a ReadArgs>,
     reader: Reader<Box<dyn Read>>,
+    bytes: Arc<Count>,
+    /// The number of data sets so far, and what they are.
+    taken: usize,
+    noun: &'static str,
 }
 
-impl Input<'_> {
-    pub fn content(&mut self) -> Result<Content, Failure> {
-        self.read(Reader::content)
+impl<'a> Input<'a> {
+    fn new(source: &'a Source, raw: Raw, reading: Option<&'a ReadArgs>) -> io::Result<Self> {
+        let bytes = Arc::new(Count { total: raw.1.into(), ..Count::default() });
+        let mut reader = Reader::new(unpacked(Counted(raw.0, bytes.clone()))?);
+        if let Some(reading) = reading {
+            reader = reading.configure(reader);
+        }
+        Ok(Self { source, reading, reader, bytes, taken: 0, noun: "" })
+    }
+
+    /// Work that goes as far as the reading does.
+    pub fn task(&self, name: &'static str) -> Task {
+        Task::counted(name, self.bytes.clone())
+    }
+
+    /// Blames `error` on the latest data set.
+    pub fn fail(&self, error: impl Into<Error>) -> Failure {
+        Failure::at(self.place(self.taken), error)
+    }
+
+    /// The name of the data set with this number, counting from 1.
+    pub fn place(&self, number: usize) -> String {
+        match number {
+            0 | 1 => self.source.to_string(),
+            _ => format!("{}, {} {number}", self.source, self.noun),
+        }
+    }
+
+    pub fn taken(&self) -> usize {
+        self.taken
     }
 
     pub fn matrix<T: Scalar>(&mut self) -> Result<Option<IncompleteMatrix<T>>, Failure> {
-        self.read(Reader::next_matrix)
+        self.next("matrix", Reader::next_matrix)
     }
 
     pub fn alignment(&mut self) -> Result<Option<Alignment>, Failure> {
-        self.read(Reader::next_alignment)
+        self.next("alignment", Reader::next_alignment)
     }
 
     pub fn tree(&mut self) -> Result<Option<Tree>, Failure> {
-        self.read(Reader::next_tree)
+        self.next("tree", Reader::next_tree)
     }
 
-    pub fn only_matrix(mut self) -> Result<IncompleteMatrix, Failure> {
-        match (self.matrix()?, self.matrix::<f64>()?) {
-            (Some(matrix), None) => Ok(matrix),
-            _ => Err(Failure::Input(format!(
-                "{}: there are several matrices, and one is needed",
-                self.source
-            ))),
+    /// What `next` gives, if it gives just one.
+    pub fn only<D>(
+        mut self,
+        mut next: impl FnMut(&mut Self) -> Result<Option<D>, Failure>,
+    ) -> Result<D, Failure> {
+        match (next(&mut self)?, next(&mut self)?) {
+            (Some(data), None) => Ok(data),
+            _ => {
+                Err(Failure::because(self.source, "there are several matrices, and one is needed"))
+            }
         }
+    }
+
+    fn next<D>(
+        &mut self,
+        noun: &'static str,
+        read: impl FnOnce(&mut Reader<Box<dyn Read>>) -> Result<Option<D>>,
+    ) -> Result<Option<D>, Failure> {
+        (self.taken, self.noun) = (self.taken + 1, noun);
+        self.read(read).inspect(|data| self.taken -= usize::from(data.is_none()))
     }
 
     fn read<R>(
         &mut self,
         read: impl FnOnce(&mut Reader<Box<dyn Read>>) -> Result<R>,
     ) -> Result<R, Failure> {
+        let task = self.task("reading");
         let result = read(&mut self.reader);
+        drop(task);
         for warning in self.reader.take_warnings() {
-            let hint = if warning == Warning::LooksLikeIdentities {
-                "; --percent-identity converts them"
-            } else {
-                ""
-            };
-            tell(format_args!("warning: {}: {warning}{hint}", self.source));
+            let advice = self.reading.and_then(|reading| reading.advice(&warning));
+            let advice = advice.map_or(String::new(), |advice| format!("; {advice}"));
+            warn(format_args!("{}: {warning}{advice}", self.place(self.taken)));
         }
-        result.map_err(|error| self.source.fail(error))
+        result.map_err(|error| self.fail(error).hinted(|error| self.reading?.hint(error)))
     }
 }

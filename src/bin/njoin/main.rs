@@ -3,23 +3,37 @@
 mod check;
 mod compare;
 mod consensus;
+mod distances;
 mod draw;
 mod failure;
 mod fit;
+mod flags;
 mod input;
 mod matrix;
 mod output;
+#[cfg(unix)]
+mod process;
+#[cfg(not(unix))]
+mod process {
+    pub fn prepare() {}
+    pub fn delete_on_death(_: &std::path::Path) {}
+    pub fn uninterrupted<R>(work: impl FnOnce() -> R) -> R {
+        work()
+    }
+}
 mod progress;
-mod sequences;
+mod reading;
+mod replacement;
 mod sink;
 mod tree;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::failure::Failure;
+use crate::flags::Given;
 
 /// Phylogenetic trees from distances.
 ///
@@ -54,12 +68,12 @@ enum Command {
     Draw(draw::Args),
 }
 
-fn run(command: &Command) -> Result<(), Failure> {
+fn run(command: &Command, given: &Given<'_>) -> Result<(), Failure> {
     match command {
-        Command::Tree(args) => tree::run(args),
-        Command::Matrix(args) => matrix::run(args),
-        Command::Check(args) => check::run(args),
-        Command::Fit(args) => fit::run(args),
+        Command::Tree(args) => tree::run(args, given),
+        Command::Matrix(args) => matrix::run(args, given),
+        Command::Check(args) => check::run(args, given),
+        Command::Fit(args) => fit::run(args, given),
         Command::Compare(args) => compare::run(args),
         Command::Consensus(args) => consensus::run(args),
         Command::Draw(args) => draw::run(args),
@@ -67,11 +81,17 @@ fn run(command: &Command) -> Result<(), Failure> {
 }
 
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let matches = Cli::command().get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let given = Given(matches.subcommand().map_or(&matches, |(_, matches)| matches));
+    process::prepare();
+    progress::start();
     let threads = cli.threads.map_or(0, |threads| threads.get().min(1024));
     let outcome = match rayon::ThreadPoolBuilder::new().num_threads(threads).build() {
-        Ok(pool) => pool.install(|| run(&cli.command)),
-        Err(error) => Err(Failure::Input(format!("cannot start threads: {error}"))),
+        Ok(pool) => pool.install(|| run(&cli.command, &given)),
+        Err(error) => {
+            Err(Failure::because("cannot start threads, perhaps for lack of memory", error))
+        }
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -2,12 +2,15 @@
 
 use clap::ValueEnum;
 use neighbor_joining::Error;
-use neighbor_joining::io::{MatrixFormat, MatrixWriter};
+use neighbor_joining::io::{Content, MatrixFormat, MatrixWriter};
 
-use crate::failure::Failure;
-use crate::input::{ReadArgs, Source};
+use crate::distances::{SequenceArgs, undefined_hint};
+use crate::failure::{Failure, warn};
+use crate::flags::Given;
+use crate::input::Source;
 use crate::output::OutputArgs;
-use crate::sequences::SequenceArgs;
+use crate::progress::Task;
+use crate::reading::ReadArgs;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -48,7 +51,7 @@ enum Target {
     Long,
 }
 
-pub fn run(args: &Args) -> Result<(), Failure> {
+pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
     let target = args.to.unwrap_or_else(|| match args.output.extension().as_str() {
         "csv" => Target::Csv,
         "phy" | "phylip" => Target::Phylip,
@@ -63,19 +66,24 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         Target::Nexus => MatrixFormat::Nexus,
         Target::Long => MatrixFormat::Long,
     };
-    let (mut input, mut output) = (args.reading.open(&args.input)?, args.output.create()?);
+    let (mut input, content) = args.input.open_with(&args.reading, given)?;
+    let measure = args.sequences.measure(content, args.allow_missing)?;
+    let is_computed = content == Content::Alignments;
+    given.needless_unless(is_computed, &["allow-missing"], "here unless an alignment is read");
+    let mut output = args.output.create()?;
     let name = output.name().to_owned();
     let mut writer = MatrixWriter::new(output.sink(), format);
-    while let Some(mut matrix) =
-        args.sequences.next_as_matrix(&mut input, &args.input, args.allow_missing)?
-    {
+    let hinted = |failure: Failure| failure.hinted(|error| undefined_hint(error, true));
+    while let Some(mut matrix) = measure.next_matrix(&mut input).map_err(hinted)? {
+        let _task = Task::new("writing");
         if args.sort_taxa {
             matrix.sort_taxa();
         }
         writer.write(&matrix).map_err(|error| match error {
             Error::Io(_) => Failure::at(&name, error),
-            _ => args.input.fail(error),
+            _ => input.fail(error),
         })?;
+        writer.take_warnings().into_iter().for_each(warn);
     }
     output.finish()
 }

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use crate::failure::Failure;
+use crate::failure::{Failure, warn};
 use crate::sink::Sink;
 
 #[derive(clap::Args)]
@@ -36,7 +36,7 @@ pub struct Output {
 impl Output {
     pub fn create(path: Option<&Path>) -> Result<Self, Failure> {
         let Some(path) = path.filter(|path| path.as_os_str() != "-") else {
-            let writer = BufWriter::new(Sink::Stream(Box::new(io::stdout())));
+            let writer = BufWriter::new(Sink::stream(io::stdout()));
             return Ok(Self { name: "standard output".into(), writer });
         };
         let name = path.display().to_string();
@@ -66,5 +66,63 @@ impl Output {
     pub fn finish(self) -> Result<(), Failure> {
         let sink = self.writer.into_inner().map_err(io::IntoInnerError::into_error);
         sink.and_then(Sink::finish).map_err(|error| Failure::at(&self.name, error))
+    }
+}
+
+/// A result, and perhaps another beside it. A reader that leaves one does not cost the user the other.
+pub struct Outputs {
+    /// `None` once its pipe is closed.
+    main: Option<Output>,
+    beside: Option<Output>,
+    failure: Option<Failure>,
+}
+
+impl Outputs {
+    pub fn new(main: Output, beside: Option<Output>) -> Self {
+        Self { main: Some(main), beside, failure: None }
+    }
+
+    pub fn main(&mut self, line: impl Display) -> Result<(), Failure> {
+        match self.main.as_mut().map_or(Ok(()), |output| output.line(line)) {
+            Err(Failure::ClosedPipe) if self.beside.is_some() => {
+                self.main = None;
+                Ok(())
+            }
+            result => result,
+        }
+    }
+
+    /// `None` if it fails, and then [`check`](Self::check) says why.
+    pub fn beside(&mut self, line: impl Display) -> Option<()> {
+        let result = self.beside.as_mut().map_or(Ok(()), |output| output.line(line));
+        if result.is_err() {
+            let name = self.beside.take().map(|output| output.name).unwrap_or_default();
+            self.failure = unless_closed(result, &name).err();
+        }
+        self.failure.is_none().then_some(())
+    }
+
+    pub fn check(&mut self) -> Result<(), Failure> {
+        self.failure.take().map_or(Ok(()), Err)
+    }
+
+    pub fn finish(mut self) -> Result<(), Failure> {
+        // Neither file is replaced until both are whole.
+        let flushed = self.main.as_mut().map_or(Ok(()), |main| main.write(|writer| writer.flush()));
+        if let (Some(beside), Ok(()) | Err(Failure::ClosedPipe)) = (self.beside, &flushed) {
+            let name = beside.name.clone();
+            unless_closed(beside.finish(), &name)?;
+        }
+        flushed.and_then(|()| self.main.map_or(Ok(()), Output::finish))
+    }
+}
+
+fn unless_closed(result: Result<(), Failure>, name: &str) -> Result<(), Failure> {
+    match result {
+        Err(Failure::ClosedPipe) => {
+            warn(format_args!("{name} was closed by its reader before all was written"));
+            Ok(())
+        }
+        result => result,
     }
 }

@@ -1,26 +1,133 @@
-//! The progress bar and the timings.
+//! Progress on a terminal, and the timings.
 
+use std::io::IsTerminal;
 use std::ops::ControlFlow;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use neighbor_joining::Progress;
 
-use crate::failure::tell;
+/// A task is shown once it has taken this long.
+const DELAY: Duration = Duration::from_millis(400);
+const REFRESH: Duration = Duration::from_millis(100);
 
-/// A watcher that draws a bar while it lives, if standard error is a terminal.
-pub fn bar(task: &'static str) -> impl FnMut(Progress) -> ControlFlow<()> {
-    let style = ProgressStyle::with_template("{msg} {wide_bar} {human_pos}/{human_len} {elapsed}");
-    let bar = ProgressBar::no_length()
-        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-        .with_message(task)
-        .with_finish(ProgressFinish::AndClear);
-    move |progress| {
-        if let Some(total) = progress.total.filter(|&total| bar.length() != Some(total)) {
-            bar.set_length(total);
+static DISPLAY: Mutex<Display> = Mutex::new(Display { tasks: Vec::new(), bar: None });
+
+struct Display {
+    /// Each is a part of those before it.
+    tasks: Vec<(&'static str, Instant, Arc<Count>)>,
+    bar: Option<ProgressBar>,
+}
+
+/// How much of something is done. A total of 0 is not known.
+#[derive(Default)]
+pub struct Count {
+    pub done: AtomicU64,
+    pub total: AtomicU64,
+}
+
+/// Work that is shown for as long as this lives.
+pub struct Task {
+    count: Arc<Count>,
+    is_shown: bool,
+}
+
+fn display() -> MutexGuard<'static, Display> {
+    DISPLAY.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Shows the tasks from now on, if standard error is a terminal.
+pub fn start() {
+    let refresh = || loop {
+        std::thread::sleep(REFRESH);
+        display().draw();
+    };
+    if std::io::stderr().is_terminal() {
+        // The work goes on without it.
+        let _ = std::thread::Builder::new().spawn(refresh);
+    }
+}
+
+/// Keeps the bar out of the way of `write`.
+pub fn suspend<R>(write: impl FnOnce() -> R) -> R {
+    let mut display = display();
+    display.clear();
+    write()
+}
+
+impl Display {
+    fn draw(&mut self) {
+        let Some((name, start, count)) = self.tasks.iter().rfind(|task| task.1.elapsed() >= DELAY)
+        else {
+            return;
+        };
+        let total = count.total.load(Relaxed);
+        let template = if total > 0 { "{msg} {wide_bar} {percent}%" } else { "{msg} {spinner}" };
+        let bar = self.bar.get_or_insert_with(ProgressBar::no_length);
+        bar.set_style(
+            ProgressStyle::with_template(template).unwrap_or(ProgressStyle::default_bar()),
+        );
+        bar.update(|state| {
+            state.set_len(total);
+            state.set_pos(count.done.load(Relaxed));
+        });
+        bar.set_message(format!("{name} ({:#})", HumanDuration(start.elapsed())));
+    }
+
+    fn clear(&mut self) {
+        self.bar.take().inspect(ProgressBar::finish_and_clear);
+    }
+}
+
+impl Task {
+    pub fn new(name: &'static str) -> Self {
+        Self::counted(name, Arc::default())
+    }
+
+    pub fn counted(name: &'static str, count: Arc<Count>) -> Self {
+        display().tasks.push((name, Instant::now(), count.clone()));
+        Self { count, is_shown: true }
+    }
+
+    /// One of many that run side by side, and are shown as a whole.
+    pub fn hidden() -> Self {
+        Self { count: Arc::default(), is_shown: false }
+    }
+
+    pub fn of(self, total: u64) -> Self {
+        self.count.total.store(total, Relaxed);
+        self
+    }
+
+    pub fn advance(&self, steps: u64) {
+        if self.is_shown {
+            self.count.done.fetch_add(steps, Relaxed);
         }
-        bar.set_position(progress.done);
-        ControlFlow::Continue(())
+    }
+
+    pub fn watcher(self) -> impl FnMut(Progress) -> ControlFlow<()> {
+        move |progress| {
+            // A closure that named only a field would drop the rest at once.
+            let task = &self;
+            task.count.total.store(progress.total.unwrap_or(0), Relaxed);
+            task.count.done.store(progress.done, Relaxed);
+            ControlFlow::Continue(())
+        }
+    }
+}
+
+impl Drop for Task {
+    fn drop(&mut self) {
+        if self.is_shown {
+            let mut display = display();
+            let place = display.tasks.iter().rposition(|task| Arc::ptr_eq(&task.2, &self.count));
+            if place.is_some_and(|place| display.tasks.remove(place).1.elapsed() >= DELAY) {
+                display.clear();
+            }
+        }
     }
 }
 
@@ -33,10 +140,9 @@ pub struct Timings {
 }
 
 impl Timings {
-    pub fn print(&self) {
-        for (phase, time) in [("read", self.read), ("build", self.build), ("write", self.write)] {
-            tell(format_args!("{phase}: {:.6}", time.as_secs_f64()));
-        }
+    pub fn lines(&self) -> [String; 3] {
+        [("read", self.read), ("build", self.build), ("write", self.write)]
+            .map(|(phase, time)| format!("{phase}: {:.6}", time.as_secs_f64()))
     }
 }
 

@@ -1,16 +1,14 @@
-//! The options of `njoin tree`, and which of them go together.
+//! The options of `njoin tree`, as they are typed.
 
 use std::path::PathBuf;
 
 use clap::{ArgGroup, ValueEnum, value_parser};
-use neighbor_joining::io::Content;
 
 use crate::consensus::Support;
-use crate::failure::Failure;
-use crate::input::{ReadArgs, Source};
+use crate::distances::SequenceArgs;
+use crate::input::Source;
 use crate::output::OutputArgs;
-use crate::sequences::{ModelName, SequenceArgs};
-use crate::sink::share_a_file;
+use crate::reading::ReadArgs;
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("resampling"), group = ArgGroup::new("variance"))]
@@ -171,61 +169,4 @@ pub enum Negative {
 pub enum Root {
     /// Halfway along the longest path
     Midpoint,
-}
-
-impl Args {
-    /// Fails if an option would have no effect, or cannot be followed.
-    pub fn validate(&self, content: Content) -> Result<(), Failure> {
-        use Method::{Addtree, Complete, Generalized, Mvr, Single, Upgma, Wpgma};
-        self.sequences.require_suited_to(content)?;
-        let (is_alignment, by_subtrees) = (content == Content::Alignments, self.subtree_size > 2);
-        let has_variances = self.variances.is_some() || self.model_variances;
-        let is_parametric = self.bootstrap.is_some() && !is_alignment;
-        let files =
-            [Some(self.input.path()), self.output.output.as_deref(), self.replicates.as_deref()];
-        let rules = [
-            (
-                !share_a_file(files.into_iter().flatten()),
-                "the input, --output and --replicates must be different files",
-            ),
-            (
-                !is_parametric || has_variances,
-                "a bootstrap needs an alignment; for a matrix, --variances FILE gives a parametric one",
-            ),
-            (
-                is_alignment || !(by_subtrees || self.jackknife.is_some() || self.model_variances),
-                "--subtree-size, --jackknife and --model-variances need an alignment",
-            ),
-            (
-                !has_variances || is_parametric || matches!(self.method, Mvr | Upgma | Generalized),
-                "variances need --method mvr, upgma or generalized, or the bootstrap of a matrix",
-            ),
-            (
-                self.variance_power
-                    .is_none_or(|power| self.method == Mvr && power.is_finite() && power >= 0.0),
-                "--variance-power needs --method mvr, and a power of 0 or more",
-            ),
-            (
-                !self.allow_missing || !matches!(self.method, Addtree | Wpgma | Single | Complete),
-                "--allow-missing needs --method nj, unj, bionj, mvr, upgma or generalized",
-            ),
-            (
-                !by_subtrees
-                    || matches!(
-                        self.sequences.model,
-                        None | Some(ModelName::Jc69 | ModelName::K80)
-                    ),
-                "--subtree-size needs --model jc69 or k80",
-            ),
-            (
-                !by_subtrees
-                    || !(has_variances
-                        || self.allow_missing
-                        || self.sequences.gamma.is_some()
-                        || self.sequences.cap.is_some()),
-                "--subtree-size does not go with variances, --allow-missing, --gamma or --cap",
-            ),
-        ];
-        rules.into_iter().try_for_each(|(holds, message)| Failure::unless(holds, message))
-    }
 }

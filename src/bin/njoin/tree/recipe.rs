@@ -1,167 +1,180 @@
-//! From one data set to its tree, as the options say. Replicates go the same way.
+//! From one data set to its tree, as the plan says. Replicates go the same way.
 
-use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::cell::Cell;
 
-use neighbor_joining::join::{self, ClusterSizeMu, IncompleteQ, LeastSquaresLengths, Mvr};
+use neighbor_joining::join::{ClusterSizeMu, IncompleteQ, LeastSquaresLengths, Mvr};
 use neighbor_joining::linkage::{AverageLinkage, Linkage, weights_from_variances};
-use neighbor_joining::refine::Refinement;
-use neighbor_joining::sequence::{Alignment, LikelihoodWeights, Substitution, Undefined};
+use neighbor_joining::sequence::{Alignment, LikelihoodWeights, Model, Substitution, Undefined};
 use neighbor_joining::{
-    Agglomerator, DistanceMatrix, IncompleteMatrix, Progress, Result, Scalar, Tree, fit, subtree,
+    Agglomerator, DistanceMatrix, IncompleteMatrix, Result, Scalar, Tree, fit, subtree,
 };
 
-use super::args::{Args, Method, Refine, Search};
-use crate::failure::tell;
-use crate::progress::bar;
-use crate::sequences::ModelName;
+use super::plan::{Builder, Plan, Variances};
+use crate::distances::Mended;
+use crate::failure::{note, warn};
+use crate::progress::Task;
 
+/// The bounds of [`Substitution::k80_for`].
+const KAPPA_BOUNDS: [f64; 2] = [0.01, 100.0];
+
+#[derive(Clone, Copy)]
 pub struct Recipe<'a> {
-    args: &'a Args,
-    variances: Option<&'a IncompleteMatrix>,
+    pub plan: &'a Plan,
     /// Replicates are built without notes or progress bars.
-    is_replicate: bool,
-    /// The number of alignments in which a distance was undefined, and was capped or left missing.
-    mended: AtomicUsize,
+    pub is_replicate: bool,
 }
 
-impl<'a> Recipe<'a> {
-    pub fn new(
-        args: &'a Args,
-        variances: Option<&'a IncompleteMatrix>,
-        is_replicate: bool,
-    ) -> Self {
-        Self { args, variances, is_replicate, mended: AtomicUsize::new(0) }
-    }
+/// The moves of a refinement, and the length before them.
+type Moves = Option<(usize, f64)>;
 
-    pub fn mended(&self) -> usize {
-        self.mended.load(Ordering::Relaxed)
-    }
-
-    pub fn of_alignment<T: Scalar>(&self, alignment: &Alignment) -> Result<Tree> {
-        let args = self.args;
-        if args.subtree_size > 2 {
-            let (size, is_k80) =
-                (usize::from(args.subtree_size), args.sequences.model == Some(ModelName::K80));
-            let substitution =
-                if is_k80 { Substitution::k80_for(alignment)? } else { Substitution::Jc69 };
-            let weights = LikelihoodWeights::with_deletion(
-                alignment,
-                size,
-                substitution,
-                args.sequences.deletion(),
-            )?;
-            let method = |sums: DistanceMatrix| self.refined(sums.into(), None);
-            return subtree::join_watched(&weights, &method, self.watcher("weighing subtrees"));
+impl Recipe<'_> {
+    /// The tree, and whether a distance was undefined on the way to it.
+    pub fn of_alignment<T: Scalar>(self, alignment: &Alignment) -> Result<(Tree, bool)> {
+        let measure = &self.plan.measure;
+        if !self.is_replicate {
+            measure.report_sites(alignment);
         }
-        let estimator = args.sequences.estimator(args.allow_missing);
-        let matrix = estimator.distances::<T>(alignment)?;
-        let was_capped = args.sequences.cap.is_some()
-            && estimator.undefined(Undefined::Fail).distances::<f32>(alignment).is_err();
-        self.mended
-            .fetch_add(usize::from(was_capped || matrix.missing_count() > 0), Ordering::Relaxed);
-        let own_variances =
-            args.model_variances.then(|| estimator.variances(alignment)).transpose()?;
-        self.refined(matrix, own_variances.as_ref().or(self.variances))
+        let (matrix, mended): (_, Mended) =
+            measure.distances::<T>(alignment, self.task("distances"))?;
+        if !self.is_replicate {
+            measure.report_pairs(mended);
+        }
+        let tree = match (self.plan.subtree_size, &self.plan.variances) {
+            // The distances have shown that no pair is saturated.
+            (Some(size), _) => self.of_subtrees(alignment, size)?,
+            (None, Some(Variances::OfTheModel)) => {
+                let _task = self.task("variances");
+                self.reported(matrix, Some(&measure.estimator().variances(alignment)?))?
+            }
+            (None, _) => self.reported(matrix, self.given_variances())?,
+        };
+        Ok((tree, mended.undefined > 0))
     }
 
-    pub fn of_matrix<T: Scalar>(&self, matrix: IncompleteMatrix<T>) -> Result<Tree> {
-        self.refined(matrix, self.variances)
+    pub fn of_matrix<T: Scalar>(self, matrix: IncompleteMatrix<T>) -> Result<Tree> {
+        let missing = matrix.missing_count();
+        let tree = self.reported(matrix, self.given_variances())?;
+        if missing > 0 && !self.is_replicate {
+            note(format_args!("missing distances that the tree was built without: {missing}"));
+        }
+        Ok(tree)
     }
 
-    fn refined<T: Scalar>(
-        &self,
+    pub fn given_variances(&self) -> Option<&IncompleteMatrix> {
+        match &self.plan.variances {
+            Some(Variances::Given(variances)) => Some(variances),
+            _ => None,
+        }
+    }
+
+    fn of_subtrees(self, alignment: &Alignment, size: usize) -> Result<Tree> {
+        let measure = &self.plan.measure;
+        let substitution = match measure.model {
+            Some(Model::K80) => Substitution::k80_for(alignment)?,
+            _ => Substitution::Jc69,
+        };
+        let weights =
+            LikelihoodWeights::with_deletion(alignment, size, substitution, measure.deletion)?;
+        let moves = Cell::new(None);
+        let method = |sums: DistanceMatrix| {
+            let (tree, made) = self.refined(sums.into(), None)?;
+            moves.set(made);
+            Ok(tree)
+        };
+        let tree =
+            subtree::join_watched(&weights, &method, self.task("weighing subtrees").watcher())?;
+        if self.is_replicate {
+            return Ok(tree);
+        }
+        if let Substitution::K80 { kappa } = substitution
+            && KAPPA_BOUNDS.contains(&kappa)
+        {
+            note(format_args!(
+                "the ratio of transitions to transversions is at its bound: {kappa}"
+            ));
+        }
+        if weights.has_reached_bound() {
+            warn(
+                "an edge of some subtree is at the bound of 5, so the lengths are not to be trusted",
+            );
+        }
+        // The length before the moves is that of the sums, which is on another scale.
+        if let Some((moves, _)) = moves.get() {
+            note(format_args!("moves: {moves}, which took the length to {}", tree.total_length()));
+        }
+        Ok(tree)
+    }
+
+    fn reported<T: Scalar>(
+        self,
         matrix: IncompleteMatrix<T>,
         variances: Option<&IncompleteMatrix>,
     ) -> Result<Tree> {
-        let refinement = match self.args.refine {
-            None => return self.built(matrix, variances),
-            Some(Refine::Nni) => Refinement::BalancedNni,
-            Some(Refine::Spr) => Refinement::BalancedSpr,
-            Some(Refine::OlsNni) => Refinement::LeastSquaresNni,
-        };
-        let start = self.built(matrix.to_precision::<T>()?, variances)?;
-        let refined = refinement.refine_watched(
-            &start,
-            &matrix.into_complete()?,
-            self.watcher("refining"),
-        )?;
-        if !self.is_replicate {
-            tell(format_args!(
-                "note: moves: {}, which took the length from {} to {}",
-                refined.moves, refined.length_before, refined.length_after
-            ));
+        let (tree, moves) = self.refined(matrix, variances)?;
+        if let Some((moves, before)) = moves.filter(|_| !self.is_replicate) {
+            let after = tree.total_length();
+            note(format_args!("moves: {moves}, which took the length from {before} to {after}"));
         }
-        Ok(refined.tree)
+        Ok(tree)
+    }
+
+    fn refined<T: Scalar>(
+        self,
+        matrix: IncompleteMatrix<T>,
+        variances: Option<&IncompleteMatrix>,
+    ) -> Result<(Tree, Moves)> {
+        let Some(refinement) = self.plan.refinement else {
+            return Ok((self.built(matrix, variances)?, None));
+        };
+        let watcher = self.task("refining").watcher();
+        let start = self.built(matrix.to_precision::<T>()?, variances)?;
+        let refined = refinement.refine_watched(&start, &matrix.into_complete()?, watcher)?;
+        Ok((refined.tree, Some((refined.moves, refined.length_before))))
     }
 
     fn built<T: Scalar>(
-        &self,
+        self,
         mut matrix: IncompleteMatrix<T>,
         variances: Option<&IncompleteMatrix>,
     ) -> Result<Tree> {
-        let (args, watcher) = (self.args, self.watcher("joining"));
-        if !args.allow_missing {
+        let watcher = self.task("joining").watcher();
+        if self.plan.measure.undefined != Undefined::Missing {
             matrix = matrix.into_complete()?.into();
         }
-        let method = match args.method {
-            // With nothing missing, these are the ordinary methods.
-            Method::Nj => Agglomerator::nj_star(),
-            Method::Unj => {
-                Agglomerator::new(IncompleteQ::new(), LeastSquaresLengths, ClusterSizeMu)
-            }
-            Method::Bionj => Agglomerator::bionj_star(),
-            Method::Mvr => Agglomerator::mvr_star(match variances {
-                Some(variances) => Mvr::with_variances(variances.to_precision()?),
-                None => Mvr::with_power(args.variance_power.unwrap_or(2.0)),
-            }),
-            Method::Addtree => {
-                let matrix = matrix.into_complete()?;
-                return fit::least_squares(
-                    &Agglomerator::addtree().build_watched(&matrix, watcher)?,
-                    &matrix,
-                );
-            }
-            Method::Upgma if variances.is_none() && matrix.missing_count() == 0 => {
-                return classical(Linkage::Upgma, matrix, watcher);
-            }
-            Method::Upgma => {
-                return average(&AverageLinkage::ordinary(), &matrix, variances, watcher);
-            }
-            Method::Generalized => {
-                return average(&AverageLinkage::generalized(), &matrix, variances, watcher);
-            }
-            Method::Wpgma => return classical(Linkage::Wpgma, matrix, watcher),
-            Method::Single => return classical(Linkage::Single, matrix, watcher),
-            Method::Complete => return classical(Linkage::Complete, matrix, watcher),
+        let is_plain = variances.is_none() && matrix.missing_count() == 0;
+        let average = |method: AverageLinkage, watcher| {
+            let weights = variances.map(weights_from_variances).transpose()?;
+            Ok(method.build_watched(&matrix, weights.as_ref(), watcher)?.to_tree())
         };
-        let search = match args.search {
-            Search::Auto => join::Search::Auto,
-            Search::Exhaustive => join::Search::Exhaustive,
+        let (method, search) = match self.plan.builder {
+            // With nothing missing, these are the ordinary methods.
+            Builder::Nj(search) => (Agglomerator::nj_star(), search),
+            Builder::Unj(search) => {
+                (Agglomerator::new(IncompleteQ::new(), LeastSquaresLengths, ClusterSizeMu), search)
+            }
+            Builder::Bionj(search) => (Agglomerator::bionj_star(), search),
+            Builder::Mvr(search, power) => {
+                let given = variances.map(IncompleteMatrix::to_precision).transpose()?;
+                let mvr = given.map_or(Mvr::with_power(power), Mvr::with_variances);
+                (Agglomerator::mvr_star(mvr), search)
+            }
+            Builder::Addtree => {
+                let matrix = matrix.into_complete()?;
+                let tree = Agglomerator::addtree().build_watched(&matrix, watcher)?;
+                return fit::least_squares(&tree, &matrix);
+            }
+            Builder::Linkage(Linkage::Upgma) if !is_plain => {
+                return average(AverageLinkage::ordinary(), watcher);
+            }
+            Builder::Generalized => return average(AverageLinkage::generalized(), watcher),
+            Builder::Linkage(linkage) => {
+                return Ok(linkage.build_watched(matrix.into_complete()?, watcher)?.to_tree());
+            }
         };
         method.search(search).build_incomplete_watched(matrix, watcher)
     }
 
-    fn watcher(&self, task: &'static str) -> impl FnMut(Progress) -> ControlFlow<()> + use<> {
-        let mut bar = (!self.is_replicate).then(|| bar(task));
-        move |progress| bar.as_mut().map_or(ControlFlow::Continue(()), |bar| bar(progress))
+    fn task(self, name: &'static str) -> Task {
+        if self.is_replicate { Task::hidden() } else { Task::new(name) }
     }
-}
-
-fn classical<T: Scalar>(
-    linkage: Linkage,
-    matrix: IncompleteMatrix<T>,
-    watcher: impl FnMut(Progress) -> ControlFlow<()>,
-) -> Result<Tree> {
-    Ok(linkage.build_watched(matrix.into_complete()?, watcher)?.to_tree())
-}
-
-fn average<T: Scalar>(
-    method: &AverageLinkage,
-    matrix: &IncompleteMatrix<T>,
-    variances: Option<&IncompleteMatrix>,
-    watcher: impl FnMut(Progress) -> ControlFlow<()>,
-) -> Result<Tree> {
-    let weights = variances.map(weights_from_variances).transpose()?;
-    Ok(method.build_watched(matrix, weights.as_ref(), watcher)?.to_tree())
 }

@@ -1,0 +1,257 @@
+//! From whatever is read to distances, and what the user must know of how that went.
+
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use clap::ValueEnum;
+use neighbor_joining::io::Content;
+use neighbor_joining::sequence::{Alignment, Deletion, DistanceEstimator, Model, Undefined};
+use neighbor_joining::source::Source;
+use neighbor_joining::{DistanceMatrix, Error, IncompleteMatrix, Result, Scalar};
+
+use crate::failure::{Failure, note, warn};
+use crate::input::Input;
+use crate::progress::Task;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Alignments")]
+pub struct SequenceArgs {
+    /// How differences become distances [default: jc69 for DNA, poisson for protein]
+    #[arg(long, value_enum)]
+    model: Option<ModelName>,
+
+    /// Let the rates of sites follow a gamma distribution of this shape
+    #[arg(long, value_name = "ALPHA", value_parser = positive)]
+    gamma: Option<f64>,
+
+    /// Which sites with a gap or an ambiguous symbol are left out [default: pairwise]
+    #[arg(long, value_enum)]
+    deletion: Option<DeletionName>,
+
+    /// The largest distance, given also to pairs that are saturated or share no site
+    #[arg(long, value_name = "D", value_parser = positive)]
+    cap: Option<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum ModelName {
+    /// The number of sites that differ
+    Snp,
+    /// The share of sites that differ
+    #[value(alias = "raw")]
+    P,
+    /// Jukes and Cantor
+    Jc69,
+    /// Kimura's two parameters
+    K80,
+    /// Tamura and Nei
+    Tn93,
+    /// For proteins
+    Poisson,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum DeletionName {
+    /// For each pair, those where either has one
+    Pairwise,
+    /// For all pairs, those where any sequence has one
+    Complete,
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&value: &f64| value.is_normal() && value > 0.0)
+        .ok_or("it must be a positive number")
+}
+
+/// How distances are had from the input.
+#[derive(Clone, Copy)]
+pub struct Measure {
+    pub content: Content,
+    pub model: Option<Model>,
+    pub gamma: Option<f64>,
+    pub deletion: Deletion,
+    pub undefined: Undefined,
+}
+
+/// The pairs that did not get the distance of the model.
+#[derive(Clone, Copy, Default)]
+pub struct Mended {
+    /// Saturated, or without a site in common.
+    pub undefined: u64,
+    above_cap: u64,
+    beyond_precision: bool,
+}
+
+impl SequenceArgs {
+    /// Fails if one of these options is given for something other than alignments.
+    pub fn measure(&self, content: Content, allow_missing: bool) -> Result<Measure, Failure> {
+        let is_used = self.model.is_some()
+            || self.gamma.is_some()
+            || self.deletion.is_some()
+            || self.cap.is_some();
+        Failure::unless(
+            !is_used || content == Content::Alignments,
+            "--model, --gamma, --deletion and --cap need an alignment",
+        )?;
+        let otherwise = if allow_missing { Undefined::Missing } else { Undefined::Fail };
+        Ok(Measure {
+            content,
+            model: self.model.map(|model| match model {
+                ModelName::Snp => Model::Snp,
+                ModelName::P => Model::P,
+                ModelName::Jc69 => Model::Jc69,
+                ModelName::K80 => Model::K80,
+                ModelName::Tn93 => Model::Tn93,
+                ModelName::Poisson => Model::Poisson,
+            }),
+            gamma: self.gamma,
+            deletion: match self.deletion {
+                Some(DeletionName::Complete) => Deletion::Complete,
+                Some(DeletionName::Pairwise) | None => Deletion::Pairwise,
+            },
+            undefined: self.cap.map_or(otherwise, Undefined::Cap),
+        })
+    }
+}
+
+impl Measure {
+    pub fn estimator(&self) -> DistanceEstimator {
+        let estimator = DistanceEstimator::new().deletion(self.deletion).undefined(self.undefined);
+        let estimator = self.gamma.map_or(estimator, |alpha| estimator.gamma(alpha));
+        self.model.map_or(estimator, |model| estimator.model(model))
+    }
+
+    pub fn distances<T: Scalar>(
+        &self,
+        alignment: &Alignment,
+        task: Task,
+    ) -> Result<(IncompleteMatrix<T>, Mended)> {
+        let source = self.estimator().undefined(Undefined::Missing).source(alignment)?;
+        let taxa = alignment.taxon_count() as u64;
+        let observed = Observed {
+            source: &source,
+            cap: if let Undefined::Cap(cap) = self.undefined { Some(cap) } else { None },
+            task: task.of(taxa * (taxa - 1) / 2),
+            counts: Default::default(),
+        };
+        let matrix = match self.undefined {
+            Undefined::Fail => DistanceMatrix::from_source_in(&observed)?.into(),
+            _ => IncompleteMatrix::from_source_in(&observed)?,
+        };
+        let [undefined, above_cap, large] = observed.counts.map(AtomicU64::into_inner);
+        let beyond_precision = large > 0 && size_of::<T>() == size_of::<f32>();
+        Ok((matrix, Mended { undefined, above_cap, beyond_precision }))
+    }
+
+    /// Says how many sites complete deletion drops.
+    pub fn report_sites(&self, alignment: &Alignment) {
+        if self.deletion != Deletion::Complete {
+            return;
+        }
+        let (left, all) = (alignment.complete_site_count(), alignment.site_count());
+        let text = format!("{left} of {all} sites are left after complete deletion");
+        match left {
+            _ if left == 0 || left == all => {}
+            _ if 2 * left < all => warn(format_args!("only {text}; pairwise deletion keeps more")),
+            _ => note(text),
+        }
+    }
+
+    pub fn report_pairs(&self, mended: Mended) {
+        if mended.undefined > 0 {
+            note(format_args!(
+                "some distances are undefined, and were {}: {} saturated or without a shared site",
+                self.mending(),
+                pairs(mended.undefined),
+            ));
+        }
+        if mended.above_cap > 0 {
+            note(format_args!("distances above the cap were capped: {}", pairs(mended.above_cap)));
+        }
+        if mended.beyond_precision {
+            warn(neighbor_joining::io::Warning::RoundedWholeNumbers);
+        }
+    }
+
+    /// What becomes of an undefined distance.
+    pub fn mending(&self) -> &'static str {
+        if self.undefined == Undefined::Missing { "left missing" } else { "capped" }
+    }
+
+    /// The next data set of any kind, as a matrix.
+    pub fn next_matrix(&self, input: &mut Input<'_>) -> Result<Option<IncompleteMatrix>, Failure> {
+        let converted = match self.content {
+            Content::Alignments => input.alignment()?.map(|alignment| {
+                self.report_sites(&alignment);
+                let (matrix, mended) = self.distances(&alignment, Task::new("distances"))?;
+                self.report_pairs(mended);
+                Ok(matrix)
+            }),
+            Content::Trees => input.tree()?.map(|tree| {
+                let _task = Task::new("path lengths");
+                tree.path_lengths().map(Into::into)
+            }),
+            _ => return input.matrix(),
+        };
+        converted.transpose().map_err(|error| input.fail(error))
+    }
+}
+
+/// The advice for a pair without a distance, given whether missing ones could be allowed.
+pub fn undefined_hint(error: &Error, can_be_missing: bool) -> Option<&'static str> {
+    match (error, can_be_missing) {
+        (Error::UndefinedDistance { .. }, true) => {
+            Some("--cap D gives such pairs the distance D; --allow-missing leaves them out")
+        }
+        (Error::UndefinedDistance { .. }, false) => Some("--cap D gives such pairs the distance D"),
+        _ => None,
+    }
+}
+
+pub fn pairs(count: u64) -> String {
+    format!("{count} pair{}", if count == 1 { "" } else { "s" })
+}
+
+/// A source whose answers are counted, and capped, as they pass.
+struct Observed<'a> {
+    source: &'a dyn Source,
+    cap: Option<f64>,
+    task: Task,
+    /// Those that are undefined, above the cap, and too large for whole numbers in `f32`.
+    counts: [AtomicU64; 3],
+}
+
+impl Source for Observed<'_> {
+    fn labels(&self) -> &[String] {
+        self.source.labels()
+    }
+
+    fn distance(&self, i: usize, j: usize) -> Option<f64> {
+        let mut distance = [0.0];
+        self.distances(i, &[j], &mut distance);
+        Some(distance[0])
+    }
+
+    fn distances(&self, from: usize, to: &[usize], out: &mut [f64]) {
+        self.source.distances(from, to, out);
+        self.task.advance(to.len() as u64);
+        let (cap, coarse) =
+            (self.cap.unwrap_or(f64::INFINITY), f64::from(1 << f32::MANTISSA_DIGITS));
+        if out.iter().all(|&distance| distance < cap.min(coarse)) {
+            return;
+        }
+        for distance in out {
+            let kinds = [distance.is_nan(), *distance > cap, (coarse..=cap).contains(distance)];
+            for (count, _) in self.counts.iter().zip(kinds).filter(|(_, is)| *is) {
+                count.fetch_add(1, Relaxed);
+            }
+            *distance = self.cap.map_or(*distance, |cap| distance.min(cap));
+        }
+    }
+
+    fn why_undefined(&self, i: usize, j: usize) -> Option<Error> {
+        self.source.why_undefined(i, j)
+    }
+}

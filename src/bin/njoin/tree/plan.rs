@@ -1,0 +1,240 @@
+//! The options of `njoin tree`, checked once against each other and against the kind of input.
+
+use std::ops::Range;
+
+use neighbor_joining::compare::SupportKind;
+use neighbor_joining::io::Content;
+use neighbor_joining::join::Search;
+use neighbor_joining::linkage::Linkage;
+use neighbor_joining::refine::Refinement;
+use neighbor_joining::sequence::{Model, Undefined};
+use neighbor_joining::{Error, IncompleteMatrix};
+
+use super::args::{self, Args, Method, Negative, Precision, Refine, Root};
+use crate::distances::{Measure, undefined_hint};
+use crate::failure::{Failure, note};
+use crate::flags::Given;
+use crate::input::Input;
+use crate::sink::share_a_file;
+
+pub struct Plan {
+    pub measure: Measure,
+    pub sort_taxa: bool,
+    /// The number of sequences in a subtree, if the joins are not made from pairs.
+    pub subtree_size: Option<usize>,
+    pub variances: Option<Variances>,
+    pub builder: Builder,
+    pub refinement: Option<Refinement>,
+    pub zero_negative: bool,
+    pub rooting: Option<Rooting>,
+    pub supports: Option<Supports>,
+    is_double: bool,
+}
+
+pub enum Variances {
+    Given(IncompleteMatrix),
+    OfTheModel,
+}
+
+#[derive(Clone, Copy)]
+pub enum Builder {
+    Nj(Search),
+    Unj(Search),
+    Bionj(Search),
+    /// With the power of the distances that stands in where there are no variances.
+    Mvr(Search, f64),
+    Addtree,
+    Linkage(Linkage),
+    Generalized,
+}
+
+pub enum Rooting {
+    Midpoint,
+    Outgroup(Vec<String>),
+}
+
+pub struct Supports {
+    pub is_jackknife: bool,
+    pub seed: u64,
+    pub replicates: Range<u64>,
+    pub kind: SupportKind,
+}
+
+impl Builder {
+    fn of(args: &Args) -> Self {
+        let search = match args.search {
+            args::Search::Auto => Search::Auto,
+            args::Search::Exhaustive => Search::Exhaustive,
+        };
+        match args.method {
+            Method::Nj => Self::Nj(search),
+            Method::Unj => Self::Unj(search),
+            Method::Bionj => Self::Bionj(search),
+            Method::Mvr => Self::Mvr(search, args.variance_power.unwrap_or(2.0)),
+            Method::Addtree => Self::Addtree,
+            Method::Upgma => Self::Linkage(Linkage::Upgma),
+            Method::Wpgma => Self::Linkage(Linkage::Wpgma),
+            Method::Single => Self::Linkage(Linkage::Single),
+            Method::Complete => Self::Linkage(Linkage::Complete),
+            Method::Generalized => Self::Generalized,
+        }
+    }
+
+    fn has_clock(self) -> bool {
+        matches!(self, Self::Linkage(_) | Self::Generalized)
+    }
+
+    fn searches(self) -> bool {
+        matches!(self, Self::Nj(_) | Self::Unj(_) | Self::Bionj(_) | Self::Mvr(..))
+    }
+
+    fn takes_variances(self) -> bool {
+        matches!(self, Self::Mvr(..) | Self::Linkage(Linkage::Upgma) | Self::Generalized)
+    }
+
+    fn takes_missing(self) -> bool {
+        self.searches() || self.takes_variances()
+    }
+}
+
+impl Plan {
+    /// Fails if an option cannot be followed, and warns if one has no effect.
+    pub fn new(args: &Args, given: &Given<'_>, content: Content) -> Result<Self, Failure> {
+        let first = u64::from(args.first_replicate);
+        let mut plan = Self {
+            measure: args.sequences.measure(content, args.allow_missing)?,
+            sort_taxa: args.sort_taxa,
+            subtree_size: Some(usize::from(args.subtree_size)).filter(|&size| size > 2),
+            variances: args.model_variances.then_some(Variances::OfTheModel),
+            builder: Builder::of(args),
+            refinement: args.refine.map(|refine| match refine {
+                Refine::Nni => Refinement::BalancedNni,
+                Refine::Spr => Refinement::BalancedSpr,
+                Refine::OlsNni => Refinement::LeastSquaresNni,
+            }),
+            zero_negative: matches!(args.negative, Negative::Zero),
+            rooting: match args.root {
+                Some(Root::Midpoint) => Some(Rooting::Midpoint),
+                None => {
+                    (!args.outgroup.is_empty()).then(|| Rooting::Outgroup(args.outgroup.clone()))
+                }
+            },
+            supports: args.bootstrap.or(args.jackknife).map(|count| Supports {
+                is_jackknife: args.jackknife.is_some(),
+                seed: args.seed,
+                replicates: first..first + u64::from(count),
+                kind: args.support.into(),
+            }),
+            is_double: matches!(args.precision, Precision::F64),
+        };
+        plan.check(args)?;
+        plan.review(given);
+        if let Some(source) = &args.variances {
+            plan.variances = Some(Variances::Given(source.open()?.only(Input::matrix)?));
+        }
+        Ok(plan)
+    }
+
+    fn check(&self, args: &Args) -> Result<(), Failure> {
+        let Self { measure, builder, .. } = self;
+        let (is_alignment, by_subtrees) =
+            (measure.content == Content::Alignments, self.subtree_size.is_some());
+        let has_variances = args.variances.is_some() || args.model_variances;
+        let is_parametric = args.bootstrap.is_some() && !is_alignment;
+        let outputs = || [&args.output.output, &args.replicates].into_iter().flatten();
+        let is_safe = |input: &crate::input::Source| {
+            !share_a_file(outputs().map(|path| path.as_path()).chain([input.path()]))
+        };
+        let rules = [
+            (
+                is_safe(&args.input) && args.variances.iter().all(is_safe),
+                "the input, --output and --replicates must be different files",
+            ),
+            (
+                !is_parametric || has_variances,
+                "a bootstrap needs an alignment; for a matrix, --variances FILE gives a parametric one",
+            ),
+            (
+                is_alignment || !(by_subtrees || args.jackknife.is_some() || args.model_variances),
+                "--subtree-size, --jackknife and --model-variances need an alignment",
+            ),
+            (
+                !has_variances || is_parametric || builder.takes_variances(),
+                "variances need --method mvr, upgma or generalized, or the bootstrap of a matrix",
+            ),
+            (
+                args.variance_power.is_none_or(|power| {
+                    args.method == Method::Mvr && power.is_finite() && power >= 0.0
+                }),
+                "--variance-power needs --method mvr, and a power of 0 or more",
+            ),
+            (
+                !args.allow_missing || builder.takes_missing(),
+                "--allow-missing needs --method nj, unj, bionj, mvr, upgma or generalized",
+            ),
+            (
+                !by_subtrees || matches!(measure.model, None | Some(Model::Jc69 | Model::K80)),
+                "--subtree-size needs --model jc69 or k80",
+            ),
+            (
+                !by_subtrees
+                    || !(has_variances || measure.gamma.is_some())
+                        && measure.undefined == Undefined::Fail,
+                "--subtree-size does not go with variances, --allow-missing, --gamma or --cap",
+            ),
+            (
+                !by_subtrees || !builder.has_clock() || self.refinement.is_some(),
+                "--subtree-size gives an unrooted tree, so it does not go with a method that assumes a clock",
+            ),
+        ];
+        rules.into_iter().try_for_each(|(holds, message)| Failure::unless(holds, message))
+    }
+
+    fn review(&self, given: &Given<'_>) {
+        let resamples = self.supports.is_some();
+        given.needless_unless(resamples, &["seed"], "without --bootstrap or --jackknife");
+        given.needless_unless(self.builder.searches(), &["search"], "on this method");
+        given.needless_unless(self.subtree_size.is_none(), &["precision"], "with --subtree-size");
+        let can_be_negative = !self.keeps_clock() || given.has("allow-negative");
+        given.needless_unless(can_be_negative, &["negative"], "on a method that assumes a clock");
+        if self.builder.has_clock() && self.refinement.is_some() {
+            note(
+                "--refine only starts from the tree of this method, and drops its root and its clock",
+            );
+        }
+    }
+
+    fn keeps_clock(&self) -> bool {
+        self.builder.has_clock() && self.refinement.is_none()
+    }
+
+    /// Whether the root is the method's own, so that the replicates can speak for it.
+    pub fn supports_clades(&self) -> bool {
+        self.keeps_clock() && self.rooting.is_none()
+    }
+
+    pub fn hint(&self, error: &Error) -> Option<&'static str> {
+        let can_be_missing = self.builder.takes_missing() && self.refinement.is_none();
+        match error {
+            Error::UndefinedDistance { .. } if self.subtree_size.is_some() => {
+                Some("without --subtree-size, --cap D gives such pairs the distance D")
+            }
+            Error::Missing { .. } if can_be_missing => {
+                Some("--allow-missing works with the distances that are known")
+            }
+            Error::OutOfMemory { .. } if self.is_double && self.holds_only_the_triangle() => {
+                Some("--precision f32 needs half as much")
+            }
+            _ => undefined_hint(error, can_be_missing),
+        }
+    }
+
+    /// Whether no table in `f64` outweighs the distances.
+    fn holds_only_the_triangle(&self) -> bool {
+        !matches!(self.builder, Builder::Mvr(..) | Builder::Addtree | Builder::Generalized)
+            && self.refinement.is_none()
+            && self.subtree_size.is_none()
+            && self.variances.is_none()
+            && self.measure.undefined != Undefined::Missing
+    }
+}

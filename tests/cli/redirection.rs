@@ -1,0 +1,133 @@
+//! `-o FILE` behaves as `> FILE` does.
+
+use std::fs::{self, Permissions};
+use std::io::Read;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+
+use crate::*;
+
+const TREE: &str = "(c:4,d:5,(a:1,b:2):3);\n";
+const NOBODY: u32 = 65534;
+
+fn drafts(folder: &Folder) -> usize {
+    let names = fs::read_dir(folder.0.path()).unwrap().map(|entry| entry.unwrap().file_name());
+    names.filter(|name| name.to_string_lossy().starts_with(".njoin")).count()
+}
+
+fn is_root(folder: &Folder) -> bool {
+    fs::metadata(folder.path("birds.phy")).unwrap().uid() == 0
+}
+
+#[test]
+fn a_descriptor_is_written_to_and_not_replaced() {
+    let folder = Folder::with(&[("four.phy", FOUR), ("log", "old\n")]);
+    symlink("/dev/stdout", folder.path("link")).unwrap();
+    for end in ["/dev/stdout >>", "/dev/stderr 2>>", "/dev/fd/3 3>>", "link >>"] {
+        assert_eq!(folder.shell(&format!("$0 tree four.phy -o {end} log")).status, Some(0));
+    }
+    assert_eq!(folder.read("log"), format!("old\n{}", TREE.repeat(4)));
+    folder.shell("(echo before; $0 tree four.phy -o /dev/stdout; echo after) > log");
+    assert_eq!(folder.read("log"), format!("before\n{TREE}after\n"));
+}
+
+#[test]
+fn links_are_followed_even_if_they_dangle_and_other_names_see_the_result() {
+    let long = "an old text that is longer than the tree";
+    let folder = Folder::with(&[("long", long), ("short", "x")]);
+    symlink("second", folder.path("first")).unwrap();
+    symlink("absent.nwk", folder.path("second")).unwrap();
+    folder.out("tree - -o first", FOUR);
+    assert!(folder.path("first").is_symlink() && folder.read("absent.nwk") == TREE);
+    symlink("loop", folder.path("loop")).unwrap();
+    folder.assert_fails("tree - -o loop", FOUR, 1, "symbolic links");
+    folder.assert_fails("tree - -o absent/", FOUR, 1, "directory");
+
+    for name in ["long", "short"] {
+        let (other, old) = (format!("{name}2"), folder.read(name));
+        fs::hard_link(folder.path(name), folder.path(&other)).unwrap();
+        folder.assert_fails(&format!("tree - -o {name}"), &format!("{FOUR}4\nx"), 1, "line");
+        assert_eq!(folder.read(&other), old);
+        folder.out(&format!("tree - -o {name}"), FOUR);
+        assert_eq!(folder.read(&other), TREE);
+    }
+    fs::hard_link(folder.path("birds.phy"), folder.path("same")).unwrap();
+    folder.assert_fails("tree birds.phy -o same", "", 2, "different files");
+}
+
+#[test]
+fn an_ordinary_file_is_replaced_at_once_and_keeps_its_owner_and_mode() {
+    let folder = Folder::with(&[("tree.nwk", "old")]);
+    let path = folder.path("tree.nwk");
+    fs::set_permissions(&path, Permissions::from_mode(0o640)).unwrap();
+    if is_root(&folder) {
+        chown(&path, Some(NOBODY), Some(NOBODY)).unwrap();
+    }
+    let before = fs::metadata(&path).unwrap();
+    folder.out("tree - -o tree.nwk", FOUR);
+    let after = fs::metadata(&path).unwrap();
+    assert_eq!(
+        [after.uid(), after.gid(), after.mode()],
+        [before.uid(), before.gid(), before.mode()]
+    );
+    assert_ne!(after.ino(), before.ino());
+}
+
+#[test]
+fn the_permissions_of_the_file_decide_and_not_those_of_its_folder() {
+    let folder = Folder::with(&[("four.phy", FOUR), ("locked", "old"), ("open", "old")]);
+    // Root may write anything, and nobody else may be able to reach the build folder.
+    folder.shell("cp $0 njoin; chmod 444 locked; chmod 666 open; chmod 777 .");
+    let status = |output: &str| {
+        let mut command = Command::new(folder.path("njoin"));
+        command.args(["tree", "four.phy", "-o", output]).current_dir(folder.0.path());
+        if is_root(&folder) {
+            command.uid(NOBODY).gid(NOBODY);
+        }
+        command.output().unwrap().status.code()
+    };
+    assert_eq!((status("locked"), folder.read("locked")), (Some(1), "old".into()));
+    folder.shell("chmod 555 .");
+    assert_eq!((status("open"), folder.read("open")), (Some(0), TREE.into()));
+    folder.shell("chmod 700 .");
+}
+
+#[test]
+fn a_reader_that_leaves_one_output_does_not_cost_the_other() {
+    let folder = Folder::with(&[("genes.fa", ALIGNMENT)]);
+    let tree = folder.out("tree genes.fa --bootstrap 2000", "");
+    let arguments = "tree genes.fa --bootstrap 2000 --replicates - -o tree.nwk";
+    let mut child = folder.command(arguments).spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+    let run = Run::from(child.wait_with_output().unwrap());
+    assert!(run.status == Some(0) && run.err.contains("was closed by its reader"), "{run:?}");
+    assert_eq!(folder.read("tree.nwk"), tree);
+
+    let mut child = folder.command("tree - --bootstrap 9 --replicates all.nwk").spawn().unwrap();
+    drop(child.stdout.take());
+    child.stdin.take().unwrap().write_all(ALIGNMENT.as_bytes()).unwrap();
+    assert!(child.wait().unwrap().success() && folder.read("all.nwk").lines().count() == 9);
+}
+
+#[test]
+fn a_signal_leaves_the_old_file_and_no_draft() {
+    let folder = Folder::with(&[("genes.fa", ALIGNMENT), ("all.nwk", "old")]);
+    let arguments = "tree genes.fa --bootstrap 4000000000 --replicates all.nwk --threads 1";
+    // A shell may have left SIGINT ignored, and then it must stay so.
+    let takes_interrupts = folder.shell("kill -INT $$").status.is_none();
+    let signals = [("TERM", 15), ("INT", 2)];
+    for (name, number) in signals.into_iter().take(1 + usize::from(takes_interrupts)) {
+        let mut child = folder.command(arguments).spawn().unwrap();
+        let is_filled = |entry: std::io::Result<fs::DirEntry>| {
+            entry.and_then(|entry| entry.metadata()).is_ok_and(|file| file.len() > 4000)
+        };
+        while !fs::read_dir(folder.0.path()).unwrap().any(is_filled) {
+            assert!(child.try_wait().unwrap().is_none());
+            std::thread::yield_now();
+        }
+        assert_eq!(drafts(&folder), 1);
+        folder.shell(&format!("kill -{name} {}", child.id()));
+        assert_eq!(child.wait().unwrap().signal(), Some(number));
+        assert_eq!((drafts(&folder), folder.read("all.nwk")), (0, "old".into()));
+    }
+}
