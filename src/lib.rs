@@ -37,8 +37,8 @@
 //! # Ok::<(), neighbor_joining::Error>(())
 //! ```
 //!
-//! Does it give back *every* tree from its distances? The `harness` module tries thousands, and shrinks
-//! any counterexample.
+//! Does it give back *every* tree from its distances? The audit of the `harness` module tries
+//! over a thousand, ties and identical taxa included, and shrinks any counterexample.
 //!
 //! # Throughout the crate
 //!

@@ -76,3 +76,16 @@ impl fmt::Display for Excerpt<'_> {
         }
     }
 }
+
+/// `text`, with escapes for what would upset a terminal or is not allowed in XML.
+pub(crate) fn printable(text: &str) -> String {
+    let mut shown = String::new();
+    for c in text.chars() {
+        if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') {
+            shown.extend(c.escape_default());
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
+}

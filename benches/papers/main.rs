@@ -1,9 +1,11 @@
-//! The tables of `docs/reproductions.md`, `docs/birds.md` and `docs/choosing-a-method.md`.
+//! The tables of the manual.
 
 mod degens;
 mod gascuel;
 mod levy;
 mod methods;
+#[cfg(feature = "harness")]
+mod radius;
 
 fn main() -> neighbor_joining::Result<()> {
     match std::env::args().skip(1).find(|argument| argument != "--bench").as_deref() {
@@ -11,8 +13,11 @@ fn main() -> neighbor_joining::Result<()> {
         Some("levy") => levy::table(),
         Some("degens") => degens::table(),
         Some("methods") => methods::table(),
+        #[cfg(feature = "harness")]
+        Some("radius") => radius::table(),
         _ => {
-            println!("usage: cargo bench --bench papers -- gascuel | levy | degens | methods");
+            println!("usage: cargo bench --all-features --bench papers -- TABLE");
+            println!("tables: gascuel, levy, degens, methods, radius");
             Ok(())
         }
     }

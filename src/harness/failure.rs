@@ -2,8 +2,12 @@
 
 use std::fmt;
 
+use super::sample::Sample;
 use crate::text::Number;
 use crate::{DistanceMatrix, Tree};
+
+/// A report leaves out a larger matrix, which `Failure::matrix` still gives.
+const MOST_ROWS_SHOWN: usize = 16;
 
 /// What a [`Harness`](super::Harness) checks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +31,12 @@ pub enum Law {
     SafetyRadius,
     /// Exact weights of subtrees on m leaves give back a tree with 2m − 1 leaves or more.
     SubtreeConsistency,
+    /// A method gives back the topology of a tree from its distances.
+    Topology,
+    /// A source gives each subset of a tree's leaves the length of the subtree that spans it.
+    SubtreeWeights,
+    /// A component or a method does what a reference does, on noisy data.
+    Agreement,
 }
 
 impl fmt::Display for Law {
@@ -41,6 +51,9 @@ impl fmt::Display for Law {
             Self::Consistency => "the method is consistent",
             Self::SafetyRadius => "the method has Atteson's radius of 1/2",
             Self::SubtreeConsistency => "joining from subtree weights is consistent",
+            Self::Topology => "the method finds the topology",
+            Self::SubtreeWeights => "the weights are those of the subtrees",
+            Self::Agreement => "it agrees with the reference",
         })
     }
 }
@@ -80,18 +93,23 @@ struct Report {
     detail: String,
     tree: Tree,
     matrix: DistanceMatrix,
+    missing: Vec<[usize; 2]>,
     seed: u64,
+    /// Whether shrinking ended before its budget did.
+    is_least: bool,
 }
 
 impl Failure {
     pub(super) fn new(
         law: Law,
         Violation { join, detail }: Violation,
-        tree: Tree,
+        sample: &Sample,
         matrix: DistanceMatrix,
         seed: u64,
+        is_least: bool,
     ) -> Self {
-        Self(Box::new(Report { law, join, detail, tree, matrix, seed }))
+        let (tree, missing) = (sample.truth(), sample.holes.clone());
+        Self(Box::new(Report { law, join, detail, tree, matrix, missing, seed, is_least }))
     }
 
     /// The law that was broken.
@@ -114,6 +132,12 @@ impl Failure {
         &self.0.matrix
     }
 
+    /// The pairs of rows of that matrix whose distances were withheld, in a sample of the kind
+    /// [`Missing`](super::SampleKind::Missing).
+    pub fn missing_pairs(&self) -> &[[usize; 2]] {
+        &self.0.missing
+    }
+
     /// The seed with which the same harness finds this case again.
     pub fn seed(&self) -> u64 {
         self.0.seed
@@ -122,20 +146,39 @@ impl Failure {
 
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Report { law, join, detail, tree, matrix, seed } = &*self.0;
+        let Report { law, join, detail, tree, matrix, seed, is_least, .. } = &*self.0;
         writeln!(f, "broken law: {law}")?;
         if let Some(join) = join {
             write!(f, "at join {join}: ")?;
         }
-        writeln!(f, "{detail}\ntree: {tree}\nmatrix:")?;
-        let cells = matrix.to_array().map(|&distance| Number(distance).to_string());
+        writeln!(f, "{detail}\ntree: {tree}")?;
+        match matrix.taxon_count() {
+            ..=MOST_ROWS_SHOWN => self.write_matrix(f)?,
+            taxa => writeln!(f, "matrix: {taxa} taxa")?,
+        }
+        if !is_least {
+            writeln!(f, "shrinking ran out of its budget, so a simpler case may fail too")?;
+        }
+        write!(f, "seed: {seed}")
+    }
+}
+
+impl Failure {
+    fn write_matrix(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Report { matrix, missing, .. } = &*self.0;
+        let mut cells = matrix.to_array().map(|&distance| Number(distance).to_string());
+        for &[i, j] in missing {
+            (cells[(i, j)], cells[(j, i)]) = ("NA".into(), "NA".into());
+        }
         let width = cells.iter().map(String::len).max().unwrap_or(0);
+        let margin = matrix.labels().iter().map(|label| label.chars().count()).fold(4, usize::max);
+        writeln!(f, "matrix:")?;
         for (label, row) in matrix.labels().iter().zip(cells.rows()) {
-            write!(f, "{label:>4}")?;
+            write!(f, "{label:>margin$}")?;
             row.iter().try_for_each(|cell| write!(f, "  {cell:>width$}"))?;
             writeln!(f)?;
         }
-        write!(f, "seed: {seed}")
+        Ok(())
     }
 }
 

@@ -1,20 +1,17 @@
 //! The laws.
 
 use super::failure::{Failure, Law, Violation};
-use super::referee::{
-    CriterionReferee, JoinReferee, TOLERANCE, Truth, Verdict, all_scores, scale_of,
-};
-use super::runner::Harness;
-use super::sample::{FEWEST_LEAVES, Sample, matrix};
-use crate::compare::Comparison;
+use super::judge::{Judge, size_of_tree};
+use super::referee::{CriterionReferee, JoinReferee, Standard, Verdict, all_scores, scale_of};
+use super::sample::{FEWEST_LEAVES, Sample};
+use super::truth::Truth;
+use super::{Harness, SampleKind};
 use crate::join::{
-    Agglomerator, EdgeEstimator, MeanLengths, Method, Midpoint, Reduction, SelectionCriterion,
-    State,
+    Agglomerator, EdgeEstimator, MeanLengths, Method, Midpoint, QCriterion, Reduction,
+    SelectionCriterion, State,
 };
 use crate::matrix::{pair_index, pairs};
-use crate::subtree::{Diversity, SubtreeReduction, join_with};
-use crate::text::Names;
-use crate::{DistanceMatrix, Tree};
+use crate::{DistanceMatrix, IncompleteMatrix, Tree};
 
 /// [`Harness::check_consistency`], with the default settings.
 ///
@@ -37,6 +34,7 @@ pub fn check_consistency(method: &dyn Method) -> Result<(), Failure> {
 
 impl Harness {
     /// Bryant's Q1: at every join on additive data, each pair with the least score is a cherry.
+    /// With missing distances, the pair that it selects is.
     ///
     /// # Errors
     ///
@@ -45,8 +43,14 @@ impl Harness {
         &self,
         criterion: &(impl SelectionCriterion + Clone + Send + Sync + 'static),
     ) -> Result<(), Failure> {
-        self.run(Law::CherryPicking, FEWEST_LEAVES, Sample::additive, |sample, matrix| {
-            referee(criterion.clone(), Some(Truth::new(&sample.tree)), matrix)
+        let harness = match criterion.accepts_missing() {
+            true => *self,
+            false => self.without(SampleKind::Missing, "the criterion does not accept them"),
+        };
+        harness.run(Law::CherryPicking, FEWEST_LEAVES, Sample::additive, |sample, matrix| {
+            let standard =
+                Standard::<QCriterion>::Cherries(Truth::new(matrix), self.length(sample));
+            referee(criterion.clone(), standard, sample.punctured(matrix))
         })
     }
 
@@ -60,13 +64,14 @@ impl Harness {
         &self,
         criterion: &(impl SelectionCriterion + Clone),
     ) -> Result<(), Failure> {
-        self.run(Law::Equivariance, FEWEST_LEAVES, Sample::generic, |sample, matrix| {
+        self.of_scores().run(Law::Equivariance, FEWEST_LEAVES, Sample::generic, |sample, matrix| {
             let (scores, order) = (first_scores(criterion, matrix)?, &sample.permutation);
             let expected: Vec<f64> =
                 pairs(order.len()).map(|(y, x)| scores[pair_index(order[x], order[y])]).collect();
             same_scores(
                 &first_scores(criterion, &sample.permuted(matrix))?,
                 &expected,
+                self.share(),
                 &format!("with the rows taken in the order {order:?}"),
             )
         })
@@ -82,10 +87,9 @@ impl Harness {
         &self,
         criterion: &(impl SelectionCriterion + Clone),
     ) -> Result<(), Failure> {
-        self.run(Law::Linearity, FEWEST_LEAVES, Sample::generic, |sample, first| {
+        self.of_scores().run(Law::Linearity, FEWEST_LEAVES, Sample::generic, |sample, first| {
             let second = sample.permuted(first);
-            let combined =
-                matrix(first.taxon_count(), |i, j| 2.0 * first[(i, j)] + 3.0 * second[(i, j)]);
+            let combined = sample.matrix(|i, j| 2.0 * first[(i, j)] + 3.0 * second[(i, j)]);
             let parts =
                 first_scores(criterion, first)?.into_iter().zip(first_scores(criterion, &second)?);
             let expected: Vec<f64> =
@@ -94,7 +98,7 @@ impl Harness {
                 "on twice the matrix plus three times its rows in the order {:?}",
                 sample.permutation
             );
-            same_scores(&first_scores(criterion, &combined)?, &expected, &data)
+            same_scores(&first_scores(criterion, &combined)?, &expected, self.share(), &data)
         })
     }
 
@@ -108,9 +112,11 @@ impl Harness {
         &self,
         criterion: &(impl SelectionCriterion + Clone + Send + Sync + 'static),
     ) -> Result<(), Failure> {
+        let harness = self.of_scores();
         [Sample::generic, Sample::tied].into_iter().try_for_each(|data| {
-            self.run(Law::Search, FEWEST_LEAVES, data, |_, matrix| {
-                referee(criterion.clone(), None, matrix)
+            harness.run(Law::Search, FEWEST_LEAVES, data, |_, matrix| {
+                let standard = Standard::<QCriterion>::OwnScores(self.share());
+                referee(criterion.clone(), standard, matrix.clone().into())
             })
         })
     }
@@ -132,8 +138,8 @@ impl Harness {
     /// On additive data, every reduced matrix is that of the tree without the cherry.
     ///
     /// The engine's formula ensures this for any moderate μ. So what this finds is a μ that is NaN
-    /// or huge, the wrong number of weights, and a panic. To check the values of μ, compare them
-    /// with a naive version.
+    /// or huge, the wrong number of weights, and a panic. To check the values of μ, use
+    /// [`compare_reductions`](Self::compare_reductions).
     ///
     /// # Errors
     ///
@@ -154,7 +160,9 @@ impl Harness {
     ) -> Result<(), Failure> {
         self.run(law, FEWEST_LEAVES, Sample::additive, |sample, matrix| {
             let verdict = Verdict::default();
-            verdict.of_run(&compose(JoinReferee::new(sample, &verdict)), matrix)
+            let referee =
+                JoinReferee::new(sample, Truth::new(matrix), self.length(sample), &verdict);
+            verdict.of_run(&compose(referee), sample.punctured(matrix))
         })
     }
 
@@ -164,62 +172,73 @@ impl Harness {
     ///
     /// A counterexample.
     pub fn check_consistency(&self, method: &dyn Method) -> Result<(), Failure> {
-        self.run(Law::Consistency, FEWEST_LEAVES, Sample::additive, |sample, matrix| {
-            same_tree(&method.build_tree(matrix.clone())?, &sample.tree)
-        })
+        self.of_methods().run(
+            Law::Consistency,
+            FEWEST_LEAVES,
+            Sample::additive,
+            |sample, matrix| self.judge(&method.build_tree(matrix.clone())?, sample, true),
+        )
     }
 
-    /// From the exact weights of the subtrees on `size` leaves, `reduction` and `method` give back
-    /// the tree, with all its lengths. Only trees of 2 × `size` − 1 leaves or more are tried, and
-    /// `size` is held within 2 to 8, or to 5 for an exhaustive harness.
+    /// From the distances of a tree, the method gives back its splits and its labels, with any lengths
+    /// or none.
     ///
     /// # Errors
     ///
     /// A counterexample.
-    pub fn check_subtree_consistency(
-        &self,
-        reduction: &dyn SubtreeReduction,
-        method: &dyn Method,
-        size: usize,
-    ) -> Result<(), Failure> {
-        let size = size.clamp(2, if self.exhaustive { 5 } else { 8 });
-        self.run(
-            Law::SubtreeConsistency,
-            FEWEST_LEAVES.max(2 * size - 1),
-            Sample::additive,
-            |sample, _| {
-                let built = join_with(&Diversity::new(&sample.tree, size)?, reduction, method)?;
-                same_tree(&built, &sample.tree).map_err(|violation| Violation {
-                    detail: format!("with m = {size}, {}", violation.detail),
-                    ..violation
-                })
-            },
-        )
+    pub fn check_topology(&self, method: &dyn Method) -> Result<(), Failure> {
+        self.of_methods().run(Law::Topology, FEWEST_LEAVES, Sample::additive, |sample, matrix| {
+            self.judge(&method.build_tree(matrix.clone())?, sample, false)
+        })
     }
 
     /// If every distance is off by less than half the shortest edge, the method still gives the true
-    /// topology. No method can promise more (Atteson 1999).
+    /// topology. No method can promise more (Atteson 1999). A tree with polytomies gets half that noise,
+    /// which is what NJ bears there (Mihaescu, Levy and Pachter 2009).
     ///
     /// # Errors
     ///
     /// A counterexample.
     pub fn check_safety_radius(&self, method: &dyn Method) -> Result<(), Failure> {
-        self.run(
+        self.of_methods().run(
             Law::SafetyRadius,
             FEWEST_LEAVES,
-            |sample| sample.noisy(0.499),
-            |sample, matrix| same_topology(&method.build_tree(matrix.clone())?, &sample.tree),
+            |sample| sample.noisy(if sample.has_polytomy() { 0.249 } else { 0.499 }),
+            |sample, matrix| self.judge(&method.build_tree(matrix.clone())?, sample, false),
         )
+    }
+
+    pub(super) fn of_methods(&self) -> Self {
+        self.without(SampleKind::Missing, "a method takes complete matrices")
+    }
+
+    pub(super) fn of_scores(&self) -> Self {
+        self.without(SampleKind::Missing, "with holes, scores need not be comparable")
+    }
+
+    /// The tolerance, as a length.
+    pub(super) fn length(&self, sample: &Sample) -> f64 {
+        self.share() * size_of_tree(&sample.truth())
+    }
+
+    pub(super) fn judge(
+        &self,
+        built: &Tree,
+        sample: &Sample,
+        lengths: bool,
+    ) -> Result<(), Violation> {
+        let (expected, tolerance) = (&sample.truth(), self.share());
+        Judge { expected, called: "a true split", tolerance, checks_lengths: lengths }.judge(built)
     }
 }
 
-fn referee(
+pub(super) fn referee(
     criterion: impl SelectionCriterion + Clone + Send + Sync + 'static,
-    truth: Option<Truth>,
-    matrix: &DistanceMatrix,
+    standard: Standard<impl SelectionCriterion + Clone + Send + Sync + 'static>,
+    matrix: IncompleteMatrix,
 ) -> Result<(), Violation> {
     let verdict = Verdict::default();
-    let referee = CriterionReferee { criterion, truth, verdict: verdict.clone() };
+    let referee = CriterionReferee { criterion, standard, verdict: verdict.clone() };
     verdict.of_run(&Agglomerator::new(referee, MeanLengths, Midpoint), matrix)
 }
 
@@ -233,8 +252,8 @@ pub(super) fn first_scores(
     all_scores(&criterion, &state)
 }
 
-pub(super) fn same_scores(found: &[f64], expected: &[f64], data: &str) -> Result<(), Violation> {
-    let tolerance = TOLERANCE * scale_of(expected);
+fn same_scores(found: &[f64], expected: &[f64], share: f64, data: &str) -> Result<(), Violation> {
+    let tolerance = share * scale_of(expected);
     let mut scores = found.iter().zip(expected).zip(pairs(found.len() + 1));
     match scores.find(|((found, expected), _)| (*found - *expected).abs() > tolerance) {
         Some(((found, expected), (y, x))) => Err(Violation::before_any_join(format!(
@@ -242,49 +261,4 @@ pub(super) fn same_scores(found: &[f64], expected: &[f64], data: &str) -> Result
         ))),
         None => Ok(()),
     }
-}
-
-/// The join, counting from 1, that made `node` of `built`.
-fn join_of(built: &Tree, node: usize) -> Option<usize> {
-    Some(node + 1 - built.leaf_count())
-}
-
-fn same_topology(built: &Tree, truth: &Tree) -> Result<(), Violation> {
-    if Comparison::new().robinson_foulds(built, truth)?.distance() == 0 {
-        return Ok(());
-    }
-    let is_false = |node: &crate::tree::Node<'_>| truth.rooted_at_outgroup(node.taxa()).is_err();
-    Err(match built.joins().filter(|node| node.parent().is_some()).find(is_false) {
-        Some(node) => Violation {
-            join: join_of(built, node.index()),
-            detail: format!("{} is no side of a true split, in {built}", Names(&node.taxa())),
-        },
-        None => Violation::new(format!("a true split is not in {built}")),
-    })
-}
-
-fn same_tree(built: &Tree, truth: &Tree) -> Result<(), Violation> {
-    same_topology(built, truth)?;
-    built.required_lengths()?;
-    let unrooted = built.as_unrooted();
-    for node in unrooted.nodes().skip(unrooted.leaf_count()).flat_map(|parent| parent.children()) {
-        let expected = truth
-            .rooted_at_outgroup(node.taxa())?
-            .root()
-            .children()
-            .filter_map(|half| half.length())
-            .sum::<f64>();
-        let found = node.length().unwrap_or(0.0);
-        if (found - expected).abs() > TOLERANCE * truth.total_length() {
-            let detail = format!(
-                "the edge of {} is {found}, but should be {expected}, in {built}",
-                Names(&node.taxa())
-            );
-            let join = (*unrooted == *built)
-                .then(|| join_of(built, built.parents[node.index()]))
-                .flatten();
-            return Err(Violation { join, detail });
-        }
-    }
-    Ok(())
 }

@@ -3,21 +3,20 @@
 use std::sync::{Arc, OnceLock};
 
 use super::failure::Violation;
+use super::guard::guarded;
 use super::sample::Sample;
+use super::truth::Truth;
 use crate::join::{Agglomerator, Join, Searcher, SelectionCriterion, State};
 use crate::matrix::pairs;
 use crate::text::Names;
-use crate::{DistanceMatrix, Error, Result, Tree};
-
-/// Values that differ by less than this share of their scale are the same but for rounding.
-pub(super) const TOLERANCE: f64 = 1e-9;
+use crate::{Error, IncompleteMatrix, Result};
 
 /// Where a referee leaves its first complaint.
 #[derive(Clone, Default)]
 pub(super) struct Verdict(Arc<OnceLock<(usize, String)>>);
 
 impl Verdict {
-    fn complain(&self, state: &State, detail: String) {
+    pub(super) fn complain(&self, state: &State, detail: String) {
         self.0.get_or_init(|| (state.taxon_count() - state.node_count() + 1, detail));
     }
 
@@ -25,11 +24,11 @@ impl Verdict {
     pub(super) fn of_run(
         &self,
         method: &Agglomerator,
-        matrix: &DistanceMatrix,
+        matrix: IncompleteMatrix,
     ) -> Result<(), Violation> {
         let mut joins = 0;
-        let outcome = super::runner::guarded(|| {
-            Ok(method.build_watched(matrix, |_| {
+        let outcome = guarded(|| {
+            Ok(method.build_incomplete_watched(matrix, |_| {
                 joins += 1;
                 std::ops::ControlFlow::Continue(())
             })?)
@@ -42,49 +41,7 @@ impl Verdict {
     }
 }
 
-/// The true tree, as it loses its cherries.
-#[derive(Clone)]
-pub(super) struct Truth {
-    tree: Tree,
-    /// The vertex of each id.
-    vertices: Vec<usize>,
-    joined: Vec<bool>,
-}
-
-impl Truth {
-    pub(super) fn new(tree: &Tree) -> Self {
-        Self {
-            tree: tree.clone(),
-            vertices: (0..tree.leaf_count()).collect(),
-            joined: vec![false; tree.node_count()],
-        }
-    }
-
-    /// The one neighbour of a running node that is not within its cluster.
-    fn neighbour(&self, id: usize) -> usize {
-        let vertex = self.vertices[id];
-        let below = self.tree.children_of(vertex).iter().find(|&&child| !self.joined[child]);
-        below.copied().unwrap_or(self.tree.parents[vertex])
-    }
-
-    pub(super) fn is_cherry(&self, [x, y]: [usize; 2]) -> bool {
-        self.neighbour(x) == self.neighbour(y)
-    }
-
-    /// Joins a cherry, and returns its vertex.
-    pub(super) fn join(&mut self, ids: [usize; 2]) -> usize {
-        let vertex = self.neighbour(ids[0]);
-        ids.into_iter().for_each(|id| self.joined[self.vertices[id]] = true);
-        self.vertices.push(vertex);
-        vertex
-    }
-}
-
-fn ids(state: &State, positions: [usize; 2]) -> [usize; 2] {
-    positions.map(|position| state.ids()[position])
-}
-
-fn describe(state: &State, [x, y]: [usize; 2]) -> String {
+pub(super) fn describe(state: &State, [x, y]: [usize; 2]) -> String {
     format!("{} and {}", Names(&state.taxa(x)), Names(&state.taxa(y)))
 }
 
@@ -104,57 +61,111 @@ pub(super) fn scale_of(values: &[f64]) -> f64 {
     values.iter().map(|value| value.abs()).filter(|value| value.is_finite()).fold(0.0, f64::max)
 }
 
-/// Judges a criterion: against the truth if it has one, and else its search against its scores.
+/// What a criterion is held to.
 #[derive(Clone)]
-pub(super) struct CriterionReferee<C> {
+pub(super) enum Standard<R> {
+    /// Every pair with the least score is a cherry, give or take this length.
+    Cherries(Truth, f64),
+    /// The pair that it selects has the least of its own scores, give or take this share.
+    OwnScores(f64),
+    /// The same of the scores of a reference.
+    Reference(R, f64),
+}
+
+#[derive(Clone)]
+pub(super) struct CriterionReferee<C, R> {
     pub(super) criterion: C,
-    pub(super) truth: Option<Truth>,
+    pub(super) standard: Standard<R>,
     pub(super) verdict: Verdict,
 }
 
-impl<C: SelectionCriterion> SelectionCriterion for CriterionReferee<C> {
+/// The pairs that have the least of `scores`, and that score.
+fn best_pairs(scores: &[f64], nodes: usize) -> (Vec<[usize; 2]>, f64) {
+    let least = scores.iter().copied().fold(f64::INFINITY, f64::min);
+    let best = pairs(nodes).zip(scores).filter(|&(_, &score)| score == least);
+    (best.map(|((y, x), _)| [x, y]).collect(), least)
+}
+
+/// What is wrong with `chosen`, if its score is not the least. The engine refuses what is no pair.
+fn worse_than_best(
+    state: &State,
+    scores: &[f64],
+    [a, b]: [usize; 2],
+    share: f64,
+) -> Option<String> {
+    let (pair, (best, least)) = ([a.min(b), a.max(b)], best_pairs(scores, state.node_count()));
+    let (_, &score) = pairs(state.node_count()).zip(scores).find(|&((y, x), _)| [x, y] == pair)?;
+    (score > least + share * scale_of(scores)).then(|| {
+        let (chosen, best) = (describe(state, pair), describe(state, best[0]));
+        format!("the search chose {chosen} with the score {score}, but {best} have {least}")
+    })
+}
+
+impl<C: SelectionCriterion, R: SelectionCriterion> CriterionReferee<C, R> {
+    /// The pair to join, or a complaint.
+    fn judge(
+        &mut self,
+        state: &State,
+        searcher: &mut Searcher,
+    ) -> Result<Result<[usize; 2], String>> {
+        let (scores, share, whose) = match &self.standard {
+            Standard::Cherries(truth, tolerance) => {
+                // With holes, scores are not quite comparable, so it is the selection that counts.
+                let (best, why) = if state.missing_count() > 0 {
+                    (vec![self.criterion.select(state, searcher)?], "were selected".to_owned())
+                } else {
+                    let (best, least) =
+                        best_pairs(&all_scores(&self.criterion, state)?, state.node_count());
+                    (best, format!("have the least score, {least}"))
+                };
+                let is_pair = |&&[x, y]: &&[usize; 2]| x != y && x.max(y) < state.node_count();
+                let wrong =
+                    best.iter().filter(is_pair).find(|&&pair| !truth.is_cherry(pair, *tolerance));
+                return Ok(wrong.map_or(Ok(best[0]), |&pair| {
+                    Err(format!("{} {why}, but are not a cherry", describe(state, pair)))
+                }));
+            }
+            Standard::OwnScores(share) => (all_scores(&self.criterion, state)?, *share, ""),
+            Standard::Reference(reference, share) => {
+                (all_scores(reference, state)?, *share, "by the scores of the reference, ")
+            }
+        };
+        let chosen = self.criterion.select(state, searcher)?;
+        let complaint = worse_than_best(state, &scores, chosen, share);
+        Ok(complaint.map_or(Ok(chosen), |complaint| Err(format!("{whose}{complaint}"))))
+    }
+}
+
+impl<C: SelectionCriterion, R: SelectionCriterion> SelectionCriterion for CriterionReferee<C, R> {
     fn score(&self, state: &State, x: usize, y: usize) -> f64 {
         self.criterion.score(state, x, y)
     }
 
     fn select(&mut self, state: &State, searcher: &mut Searcher) -> Result<[usize; 2]> {
-        let scores = all_scores(&self.criterion, state)?;
-        let least = scores.iter().copied().fold(f64::INFINITY, f64::min);
-        let scored = || pairs(state.node_count()).map(|(y, x)| [x, y]).zip(scores.iter().copied());
-        let mut best = scored().filter(|&(_, score)| score == least).map(|(pair, _)| pair);
-        let first_best = best.clone().next().unwrap_or([0, 1]);
-        let complaint = if let Some(truth) = &self.truth {
-            let Some(wrong) = best.find(|&pair| !truth.is_cherry(ids(state, pair))) else {
-                return Ok(first_best);
-            };
-            format!(
-                "{} have the least score, {least}, but are not a cherry",
-                describe(state, wrong)
-            )
-        } else {
-            let chosen @ [a, b] = self.criterion.select(state, searcher)?;
-            match scored().find(|&(pair, _)| pair == [a.min(b), a.max(b)]) {
-                Some((pair, score)) if score > least + TOLERANCE * scale_of(&scores) => format!(
-                    "the search chose {} with the score {score}, but {} have {least}",
-                    describe(state, pair),
-                    describe(state, first_best)
-                ),
-                _ => return Ok(chosen),
-            }
-        };
-        self.verdict.complain(state, complaint);
-        Err(Error::Cancelled)
+        self.judge(state, searcher)?.map_err(|complaint| {
+            self.verdict.complain(state, complaint);
+            Error::Cancelled
+        })
     }
 
     fn start(&mut self, state: &State) -> Result<()> {
+        if let Standard::Reference(reference, _) = &mut self.standard {
+            reference.start(state)?;
+        }
         self.criterion.start(state)
     }
 
     fn update(&mut self, join: &Join<'_>) {
         self.criterion.update(join);
-        if let Some(truth) = &mut self.truth {
-            truth.join(ids(join.pair().state(), join.pair().positions()));
+        match &mut self.standard {
+            Standard::Cherries(truth, _) => _ = truth.join(join.pair().positions()),
+            Standard::Reference(reference, _) => reference.update(join),
+            Standard::OwnScores(_) => {}
         }
+    }
+
+    fn accepts_missing(&self) -> bool {
+        self.criterion.accepts_missing()
     }
 }
 
@@ -163,53 +174,39 @@ impl<C: SelectionCriterion> SelectionCriterion for CriterionReferee<C> {
 pub(super) struct JoinReferee {
     truth: Truth,
     priorities: Vec<usize>,
+    tolerance: f64,
     verdict: Verdict,
 }
 
 impl JoinReferee {
-    pub(super) fn new(sample: &Sample, verdict: &Verdict) -> Self {
-        Self {
-            truth: Truth::new(&sample.tree),
-            priorities: sample.permutation.clone(),
-            verdict: verdict.clone(),
-        }
+    pub(super) fn new(sample: &Sample, truth: Truth, tolerance: f64, verdict: &Verdict) -> Self {
+        Self { truth, priorities: sample.permutation.clone(), tolerance, verdict: verdict.clone() }
     }
 }
 
 impl SelectionCriterion for JoinReferee {
-    fn score(&self, state: &State, x: usize, y: usize) -> f64 {
-        if self.truth.is_cherry(ids(state, [x, y])) {
-            self.priorities[x] as f64
-        } else {
-            f64::INFINITY
-        }
+    fn score(&self, _: &State, x: usize, y: usize) -> f64 {
+        if self.truth.is_cherry([x, y], 0.0) { self.priorities[x] as f64 } else { f64::INFINITY }
     }
 
     fn update(&mut self, join: &Join<'_>) {
         let (pair, state) = (join.pair(), join.pair().state());
-        let vertex = self.truth.join(ids(state, pair.positions()));
-        let (tree, mut distances) = (&self.truth.tree, Vec::new());
-        tree.spread(vertex, 0.0, &mut distances, |distance, _, edge| {
-            distance + tree.lengths[edge].unwrap_or(0.0)
-        });
-        let edges =
-            pair.positions().into_iter().zip(join.lengths()).map(|found| ("the edge of", found));
-        let row = pair
-            .others()
-            .zip(join.new_row().iter().copied())
-            .map(|found| ("the new distance to", found));
-        for (what, (position, found)) in edges.chain(row) {
-            let expected = distances[self.truth.vertices[state.ids()[position]]];
-            if (found - expected).abs() > TOLERANCE * tree.total_length() {
+        let (lengths, new_row) = self.truth.join(pair.positions());
+        let edges = pair.positions().into_iter().zip(join.lengths().into_iter().zip(lengths));
+        let row = pair.others().zip(join.new_row().iter().copied().zip(new_row.iter().copied()));
+        let all = (edges.map(|edge| ("the edge of", edge)))
+            .chain(row.map(|cell| ("the new distance to", cell)));
+        for (what, (position, (found, expected))) in all {
+            if (found - expected).abs() > self.tolerance {
                 let (joined, taxa) = (describe(state, pair.positions()), state.taxa(position));
-                self.verdict.complain(
-                    state,
-                    format!(
-                        "joining {joined}, {what} {} is {found}, but should be {expected}",
-                        Names(&taxa)
-                    ),
-                );
+                let detail =
+                    format!("{what} {} is {found}, but should be {expected}", Names(&taxa));
+                return self.verdict.complain(state, format!("joining {joined}, {detail}"));
             }
         }
+    }
+
+    fn accepts_missing(&self) -> bool {
+        true
     }
 }

@@ -1,74 +1,41 @@
 //! Trying a law on many cases, and shrinking the first that breaks it.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ops::RangeInclusive;
 
 use super::failure::{Failure, Law, Violation};
-use super::sample::{FEWEST_LEAVES, Sample};
+use super::guard::guarded;
+use super::sample::Sample;
+use super::shrinking::shrink;
+use super::{Harness, SampleKind};
 use crate::DistanceMatrix;
 use crate::random::Random;
 use crate::simulate::topologies;
 
-/// Checks laws, each with one call.
-///
-/// By default it tries 500 random trees of 4 to 16 leaves, the small ones first, with the seed 0.
-/// The same settings always try the same cases. A component that panics or fails breaks the law.
-///
-/// ```
-/// use neighbor_joining::harness::{Harness, Law};
-/// use neighbor_joining::join::{MinimumDistance, QCriterion};
-///
-/// let harness = Harness::new();
-/// harness.check_cherry_picking(&QCriterion)?;
-/// let failure = harness.check_cherry_picking(&MinimumDistance).unwrap_err();
-/// assert_eq!((failure.law(), failure.tree().leaf_count()), (Law::CherryPicking, 4));
-/// # Ok::<(), neighbor_joining::harness::Failure>(())
-/// ```
+/// The sizes of the large cases: around that at which the fast search starts, and past a power of two.
+const LARGE: [usize; 6] = [40, 70, 97, 110, 130, 150];
+/// The kinds of each of those in turn, besides its size.
+const LARGE_KINDS: [&[SampleKind]; 6] = [
+    &[SampleKind::Labels, SampleKind::ZeroEdges],
+    &[SampleKind::EqualEdges],
+    &[SampleKind::Polytomies, SampleKind::Labels],
+    &[SampleKind::WholeNumbers, SampleKind::IdenticalTaxa],
+    &[SampleKind::Scales],
+    &[],
+];
+
+/// Cases of one sort.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[must_use]
-pub struct Harness {
-    seed: u64,
-    cases: usize,
-    most_leaves: usize,
-    pub(super) exhaustive: bool,
+pub(super) enum Round {
+    Plain,
+    Of(SampleKind),
+    /// Each case is of several kinds.
+    Together,
 }
 
-impl Default for Harness {
-    fn default() -> Self {
-        Self { seed: 0, cases: 500, most_leaves: 16, exhaustive: false }
-    }
-}
+/// What a round has tried: the number of cases, and their numbers of leaves.
+pub(super) type Tried = (Round, usize, RangeInclusive<usize>);
 
 impl Harness {
-    /// The harness that samples trees.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// The harness that tries every topology of 4 to 8 leaves (11,463 in all, 10,395 of them on 8),
-    /// each with one random draw of lengths.
-    pub fn exhaustive() -> Self {
-        Self { most_leaves: 8, exhaustive: true, ..Self::default() }
-    }
-
-    /// Sets the seed.
-    pub fn seed(mut self, seed: u64) -> Self {
-        self.seed = seed;
-        self
-    }
-
-    /// Sets the number of sampled cases, at least 1. An exhaustive harness ignores it.
-    pub fn cases(mut self, cases: usize) -> Self {
-        self.cases = cases.max(1);
-        self
-    }
-
-    /// Sets the number of leaves of the largest trees. It is held within 4 to 1,000, or to 10 for an
-    /// exhaustive harness.
-    pub fn max_leaves(mut self, leaves: usize) -> Self {
-        self.most_leaves = leaves.clamp(FEWEST_LEAVES, if self.exhaustive { 10 } else { 1000 });
-        self
-    }
-
     /// Has `check` judge the `data` of each sample of `fewest` leaves or more.
     pub(super) fn run(
         &self,
@@ -77,43 +44,97 @@ impl Harness {
         data: impl Fn(&Sample) -> DistanceMatrix,
         check: impl Fn(&Sample, &DistanceMatrix) -> Result<(), Violation>,
     ) -> Result<(), Failure> {
-        let broken = |sample: Sample| {
-            let matrix = data(&sample);
-            guarded(|| check(&sample, &matrix)).err().map(|violation| (sample, matrix, violation))
-        };
-        let Some(mut found) = self.samples(fewest).find_map(broken) else { return Ok(()) };
-        loop {
-            let Some(simpler) = found.0.simpler(fewest).find_map(broken) else { break };
-            found = simpler;
-        }
-        let (sample, matrix, violation) = found;
-        Err(Failure::new(law, violation, sample.tree, matrix, self.seed))
+        self.run_counted(law, fewest, &data, &check).map(drop)
     }
 
-    fn samples(&self, fewest: usize) -> Box<dyn Iterator<Item = Sample>> {
-        let (mut random, most, cases) =
-            (Random::new(self.seed), self.most_leaves.max(fewest), self.cases);
-        if self.exhaustive {
-            return Box::new(
-                (fewest..=most).flat_map(topologies).map(move |tree| Sample::on(tree, &mut random)),
-            );
+    pub(super) fn run_counted(
+        &self,
+        law: Law,
+        fewest: usize,
+        data: &dyn Fn(&Sample) -> DistanceMatrix,
+        check: &dyn Fn(&Sample, &DistanceMatrix) -> Result<(), Violation>,
+    ) -> Result<Vec<Tried>, Failure> {
+        let fails = |sample: &Sample| {
+            let matrix = data(sample);
+            guarded(|| check(sample, &matrix)).err().map(|violation| (matrix, violation))
+        };
+        let mut tried = Vec::new();
+        for round in self.rounds() {
+            let (mut cases, mut least, mut most) = (0, usize::MAX, 0);
+            for sample in self.samples(round, fewest) {
+                let leaves = sample.tree.leaf_count();
+                (cases, least, most) = (cases + 1, least.min(leaves), most.max(leaves));
+                if let Some(failure) = fails(&sample) {
+                    let (sample, (matrix, violation), is_least) =
+                        shrink((sample, failure), fewest, fails);
+                    return Err(Failure::new(law, violation, &sample, matrix, self.seed, is_least));
+                }
+            }
+            tried.extend((cases > 0).then_some((round, cases, least..=most)));
+        }
+        Ok(tried)
+    }
+
+    /// Those that can be combined at will.
+    fn mixable_kinds(&self) -> Vec<SampleKind> {
+        let is_mixable = |kind| !matches!(kind, SampleKind::Large | SampleKind::Missing);
+        SampleKind::ALL.into_iter().filter(|&kind| self.has(kind) && is_mixable(kind)).collect()
+    }
+
+    fn rounds(&self) -> Vec<Round> {
+        let mut rounds = vec![Round::Plain];
+        rounds.extend(self.mixable_kinds().into_iter().map(Round::Of));
+        rounds.extend((rounds.len() > 2).then_some(Round::Together));
+        let last = [SampleKind::Missing, SampleKind::Large];
+        rounds.extend(last.into_iter().filter(|&kind| self.has(kind)).map(Round::Of));
+        rounds
+    }
+
+    pub(super) fn samples(&self, round: Round, fewest: usize) -> Box<dyn Iterator<Item = Sample>> {
+        let (harness, mixable) = (*self, self.mixable_kinds());
+        let (cases, mut random) = match round {
+            Round::Plain => (self.cases, Random::new(self.seed)),
+            // Each of the 19 scales gets its turn.
+            Round::Of(kind) => {
+                (self.cases.div_ceil(5).max(19), Random::stream(self.seed, kind as u64))
+            }
+            Round::Together => (self.cases.div_ceil(2), Random::stream(self.seed, u64::MAX)),
+        };
+        let finish = move |mut sample: Sample, case: usize, random: &mut Random| {
+            let kinds: Vec<SampleKind> = match round {
+                Round::Plain => Vec::new(),
+                Round::Of(SampleKind::Large) => {
+                    LARGE_KINDS[case].iter().copied().filter(|&kind| harness.has(kind)).collect()
+                }
+                Round::Of(kind) => vec![kind],
+                Round::Together => {
+                    mixable.iter().copied().filter(|_| random.below(5) < 2).collect()
+                }
+            };
+            kinds.into_iter().for_each(|kind| kind.apply(&mut sample, case, random));
+            sample
+        };
+        let most = self.most_leaves.unwrap_or(if self.exhaustive { 8 } else { 16 }).max(fewest);
+        if self.exhaustive && round != Round::Of(SampleKind::Large) {
+            let trees = (fewest..=most).flat_map(topologies).enumerate();
+            return Box::new(trees.map(move |(case, tree)| {
+                finish(Sample::on(tree, &mut random), case, &mut random)
+            }));
         }
         // The last case is of the largest size, however few there are.
-        let leaves = move |case: usize| {
+        let spread = move |case: usize| {
             most - ((cases - 1 - case) as u128 * (most - fewest + 1) as u128 / cases as u128)
                 as usize
         };
-        Box::new((0..cases).map(move |case| Sample::random(leaves(case), &mut random)))
+        let limit = self.most_leaves.unwrap_or(usize::MAX);
+        let sizes: Box<dyn Iterator<Item = usize>> = match round {
+            Round::Of(SampleKind::Large) => {
+                Box::new(LARGE.into_iter().filter(move |&size| size <= limit))
+            }
+            _ => Box::new((0..cases).map(spread)),
+        };
+        Box::new(sizes.enumerate().map(move |(case, leaves)| {
+            finish(Sample::random(leaves, &mut random), case, &mut random)
+        }))
     }
-}
-
-/// Turns a panic into a violation.
-pub(super) fn guarded<R>(check: impl FnOnce() -> Result<R, Violation>) -> Result<R, Violation> {
-    catch_unwind(AssertUnwindSafe(check)).unwrap_or_else(|panic| {
-        let message = panic
-            .downcast_ref::<String>()
-            .map(String::as_str)
-            .or(panic.downcast_ref::<&str>().copied());
-        Err(Violation::new(format!("it panicked: {}", message.unwrap_or("no message"))))
-    })
 }

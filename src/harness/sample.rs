@@ -1,9 +1,9 @@
-//! The one kind of random case from which every law and strategy takes its data, and how it shrinks.
+//! The one kind of random case from which every law and strategy takes its data.
 
-use crate::matrix::{Labels, pair_index, pairs};
+use crate::matrix::{pair_index, pairs};
 use crate::random::Random;
 use crate::simulate::{Lengths, Shape, Simulator};
-use crate::{DistanceMatrix, Tree};
+use crate::{DistanceMatrix, IncompleteMatrix, Tree};
 
 /// A wrong criterion often shows only where long pendant edges meet a short inner one.
 const LENGTHS: Lengths = Lengths::LogUniform { low: 0.01, high: 100.0 };
@@ -11,10 +11,14 @@ pub(super) const FEWEST_LEAVES: usize = 4;
 
 #[derive(Clone, Debug)]
 pub(super) struct Sample {
-    /// Unrooted and binary, with positive lengths; leaf i is called i.
+    /// Unrooted and binary, before it is scaled. A polytomy is made of edges of length 0.
     pub(super) tree: Tree,
+    /// Of the power of ten that scales it.
+    pub(super) exponent: i32,
     /// From −1 to 1, for each pair.
-    noise: Vec<f64>,
+    pub(super) noise: Vec<f64>,
+    /// The pairs without a distance.
+    pub(super) holes: Vec<[usize; 2]>,
     pub(super) permutation: Vec<usize>,
 }
 
@@ -36,101 +40,82 @@ impl Sample {
         let noise = pairs(tree.leaf_count())
             .map(|_| (4.0 * random.unit() - 2.0).clamp(-1.0, 1.0))
             .collect();
-        Self { noise, permutation: random.permutation(tree.leaf_count()), tree }
+        let permutation = random.permutation(tree.leaf_count());
+        Self { noise, permutation, tree, exponent: 0, holes: Vec::new() }
+    }
+
+    /// The tree at its scale.
+    pub(super) fn truth(&self) -> Tree {
+        let (mut tree, scale) = (self.tree.clone(), 10_f64.powi(self.exponent.abs()));
+        for length in tree.lengths.iter_mut().flatten() {
+            *length = if self.exponent < 0 { *length / scale } else { *length * scale };
+        }
+        tree
     }
 
     pub(super) fn additive(&self) -> DistanceMatrix {
-        paths(&self.tree)
+        paths(&self.truth())
     }
 
-    /// The matrix of `distance(additive, noise)`.
-    pub(super) fn derive(&self, distance: impl Fn(f64, f64) -> f64) -> DistanceMatrix {
+    /// The matrix of `distance(additive, noise, the number of the pair)`.
+    fn derive(&self, distance: impl Fn(f64, f64, usize) -> f64) -> DistanceMatrix {
         let additive = self.additive();
-        matrix(self.tree.leaf_count(), |i, j| {
-            distance(additive[(i, j)], self.noise[pair_index(i, j)])
+        self.matrix(|i, j| {
+            distance(additive[(i, j)], self.noise[pair_index(i, j)], pair_index(i, j))
         })
     }
 
-    /// No distance is off by more than `radius` times the shortest edge.
+    /// A matrix on its taxa.
+    pub(super) fn matrix(&self, distance: impl FnMut(usize, usize) -> f64) -> DistanceMatrix {
+        let matrix = matrix(self.tree.leaf_count(), distance);
+        matrix.with_labels(self.tree.labels()).expect("the labels of a sample are all different")
+    }
+
+    /// No distance is off by more than `radius` times the shortest edge that has a length.
     pub(super) fn noisy(&self, radius: f64) -> DistanceMatrix {
-        let shortest = self.tree.lengths.iter().flatten().copied().fold(f64::INFINITY, f64::min);
-        self.derive(|distance, noise| distance + radius * shortest * noise)
+        let positive = self.truth().lengths.into_iter().flatten().filter(|&length| length > 0.0);
+        let shortest = positive.reduce(f64::min).unwrap_or(0.0);
+        self.derive(|distance, noise, _| distance + radius * shortest * noise)
+    }
+
+    pub(super) fn has_polytomy(&self) -> bool {
+        self.tree.joins().any(|node| node.length() == Some(0.0))
+    }
+
+    /// Noisy, and with no two sums of distances alike, so that no result depends on a rule for ties.
+    pub(super) fn untied(&self) -> DistanceMatrix {
+        self.derive(|distance, noise, pair| {
+            distance * (1.0 + noise / 4.0 + (Random::stream(0, pair as u64).unit() - 0.5) / 16.0)
+        })
+    }
+
+    /// `matrix` without the distances of the holes.
+    pub(super) fn punctured(&self, matrix: &DistanceMatrix) -> IncompleteMatrix {
+        let mut triangle = matrix.triangle().clone();
+        self.holes.iter().for_each(|&[i, j]| triangle.set(i, j, f64::NAN));
+        IncompleteMatrix::from_parts(self.tree.labels.clone(), triangle)
+            .expect("a sample is finite")
+    }
+
+    /// Fills the holes without which no method could find the tree.
+    pub(super) fn fill_needed_holes(&mut self) {
+        let (parents, leaves) = (&self.tree.parents, self.tree.leaf_count());
+        self.holes.retain(|&[i, j]| leaves > 5 && parents[i] != parents[j]);
     }
 
     /// Positive, and far from any tree.
     pub(super) fn generic(&self) -> DistanceMatrix {
-        self.derive(|distance, noise| distance * (1.0 + noise / 2.0))
+        self.derive(|distance, noise, _| distance * (1.0 + noise / 2.0))
     }
 
     /// 0, 1 or 2 everywhere.
     pub(super) fn tied(&self) -> DistanceMatrix {
-        self.derive(|_, noise| 1.0 + noise.round())
+        self.derive(|_, noise, _| 1.0 + noise.round())
     }
 
     pub(super) fn permuted(&self, original: &DistanceMatrix) -> DistanceMatrix {
-        matrix(self.permutation.len(), |i, j| original[(self.permutation[i], self.permutation[j])])
+        self.matrix(|i, j| original[(self.permutation[i], self.permutation[j])])
     }
-
-    /// Simpler cases, the boldest first. Each is strictly simpler, so shrinking ends.
-    pub(super) fn simpler(&self, fewest_leaves: usize) -> impl Iterator<Item = Self> {
-        let leaves = self.tree.leaf_count();
-        let smaller = (0..leaves)
-            .rev()
-            .filter(move |_| leaves > fewest_leaves)
-            .map(|leaf| self.without(leaf));
-        let changed = |change: &dyn Fn(&mut Self)| {
-            let mut sample = self.clone();
-            change(&mut sample);
-            sample
-        };
-        let rounder = self.tree.edges().flat_map(move |edge| {
-            let node = edge.child().index();
-            rounder(edge.length().unwrap_or(1.0))
-                .map(move |length| changed(&|sample| sample.tree.lengths[node] = Some(length)))
-        });
-        let silent = self
-            .noise
-            .iter()
-            .any(|&noise| noise != 0.0)
-            .then(|| changed(&|sample| sample.noise.fill(0.0)));
-        let quieter = self.noise.iter().enumerate().flat_map(move |(pair, &noise)| {
-            let values = [0.0, noise.signum()].into_iter().take_while(move |&value| value != noise);
-            values.map(move |value| changed(&|sample| sample.noise[pair] = value))
-        });
-        let straighter =
-            self.permutation.iter().enumerate().filter(|(place, taxon)| place != *taxon);
-        let straighter = straighter
-            .map(move |(place, &taxon)| changed(&|sample| sample.permutation.swap(place, taxon)));
-        smaller.chain(silent).chain(rounder).chain(quieter).chain(straighter)
-    }
-
-    fn without(&self, leaf: usize) -> Self {
-        let labels = self.tree.labels().iter().enumerate().filter(|&(other, _)| other != leaf);
-        let mut tree = self
-            .tree
-            .restricted_to(labels.map(|(_, label)| label))
-            .expect("they are its own labels")
-            .unrooted();
-        tree.labels = Labels::numbered(tree.leaf_count());
-        let noise = pairs(self.tree.leaf_count())
-            .zip(&self.noise)
-            .filter(|&((i, j), _)| i != leaf && j != leaf);
-        let permutation = self.permutation.iter().filter(|&&taxon| taxon != leaf);
-        Self {
-            tree,
-            noise: noise.map(|(_, &noise)| noise).collect(),
-            permutation: permutation.map(|&taxon| taxon - usize::from(taxon > leaf)).collect(),
-        }
-    }
-}
-
-/// The numbers that are rounder than `length`: 1, a power of ten, one digit, two digits.
-fn rounder(length: f64) -> impl Iterator<Item = f64> {
-    let parse = move |text: String| text.parse().unwrap_or(length);
-    let power = parse(format!("1e{}", length.log10().round()));
-    [1.0, power, parse(format!("{length:.0e}")), parse(format!("{length:.1e}"))]
-        .into_iter()
-        .take_while(move |&round| round != length)
 }
 
 pub(super) fn paths(tree: &Tree) -> DistanceMatrix {

@@ -1,9 +1,10 @@
 //! [`proptest`] strategies, for properties of your own.
 //!
-//! Taxa are called `"0"`, `"1"`, and so on. Most trees have lengths from 0.01 to 100. Cases shrink by
+//! But for [`samples`], taxa are called `"0"`, `"1"`, and so on, and most lengths are from 0.01 to 100. Cases shrink by
 //! losing leaves, then by rounding lengths toward 1, then by losing noise.
 //!
-//! Each strategy takes the range of its number of leaves, which it holds within 3 to 1,000.
+//! Each strategy takes the range of its number of leaves, which it holds within 3 to 1,000, with a
+//! warning on standard error if that changes it.
 //!
 //! ```
 //! use neighbor_joining::harness::proptest::prelude::*;
@@ -21,10 +22,29 @@ use proptest::prelude::{Rng, Strategy};
 use proptest::strategy::{NewTree, ValueTree};
 use proptest::test_runner::TestRunner;
 
+use super::SampleKind;
 use super::sample::{Sample, paths};
+use super::settings::held;
+use super::shrinking::Step;
 use crate::random::Random;
 use crate::subtree::Diversity;
-use crate::{DistanceMatrix, Tree};
+use crate::{DistanceMatrix, IncompleteMatrix, Tree};
+
+/// Unrooted trees that are of all these `kinds` at once, each with its path lengths. Those are all
+/// there, so that `into_complete` succeeds, unless [`SampleKind::Missing`] is one of the kinds.
+///
+/// The size is up to `leaves`, even for [`SampleKind::Large`]. A case may lose its kind as it shrinks.
+pub fn samples(
+    kinds: &[SampleKind],
+    leaves: RangeInclusive<usize>,
+) -> impl Strategy<Value = (Tree, IncompleteMatrix)> + use<> {
+    let has_polytomies = kinds.contains(&SampleKind::Polytomies);
+    let kinds = SampleKind::ALL.into_iter().filter(|kind| kinds.contains(kind)).collect();
+    Samples { kinds, ..Samples::new(leaves) }.prop_map(move |sample| {
+        let tree = if has_polytomies { sample.truth().collapsed(0.0) } else { sample.truth() };
+        (tree, sample.punctured(&sample.additive()))
+    })
+}
 
 /// Unrooted binary trees with positive lengths.
 pub fn trees(leaves: RangeInclusive<usize>) -> impl Strategy<Value = Tree> {
@@ -75,7 +95,7 @@ pub fn subtree_weights(
     leaves: RangeInclusive<usize>,
     size: usize,
 ) -> impl Strategy<Value = (Tree, Diversity)> {
-    let size = size.clamp(2, 8);
+    let size = held("the subtree size", size, 2, 8);
     trees((*leaves.start()).max(2 * size - 1)..=*leaves.end())
         .prop_filter_map("too many subsets", move |tree| {
             Diversity::new(&tree, size).ok().map(|weights| (tree, weights))
@@ -96,12 +116,14 @@ pub fn permutations(leaves: RangeInclusive<usize>) -> impl Strategy<Value = Vec<
 struct Samples {
     fewest: usize,
     most: usize,
+    kinds: Vec<SampleKind>,
 }
 
 impl Samples {
     fn new(leaves: RangeInclusive<usize>) -> Self {
-        let fewest = (*leaves.start()).clamp(3, 1000);
-        Self { fewest, most: (*leaves.end()).clamp(fewest, 1000) }
+        let fewest = held("the least number of leaves", *leaves.start(), 3, 1000);
+        let most = held("the greatest number of leaves", *leaves.end(), fewest, 1000);
+        Self { fewest, most, kinds: Vec::new() }
     }
 }
 
@@ -111,22 +133,24 @@ impl Strategy for Samples {
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
         let mut random = Random::new(runner.rng().next_u64());
-        let sample =
+        let mut sample =
             Sample::random(self.fewest + random.below(self.most - self.fewest + 1), &mut random);
-        Ok(Shrinking { failing: sample, trial: None, fewest: self.fewest })
+        self.kinds.iter().for_each(|kind| kind.apply(&mut sample, random.below(19), &mut random));
+        Ok(Shrinking { failing: sample, steps: Vec::new(), trial: None, fewest: self.fewest })
     }
 }
 
 /// Tries the simpler cases of the last failing one in turn.
 struct Shrinking {
     failing: Sample,
+    steps: Vec<Step>,
     trial: Option<(usize, Sample)>,
     fewest: usize,
 }
 
 impl Shrinking {
     fn attempt(&mut self, rank: usize) -> bool {
-        self.trial = self.failing.simpler(self.fewest).nth(rank).map(|sample| (rank, sample));
+        self.trial = self.steps.get(rank).map(|step| (rank, self.failing.after(step)));
         self.trial.is_some()
     }
 }
@@ -140,6 +164,7 @@ impl ValueTree for Shrinking {
 
     fn simplify(&mut self) -> bool {
         self.failing = self.current();
+        self.steps = self.failing.steps(self.fewest);
         self.attempt(0)
     }
 

@@ -8,8 +8,7 @@ use super::Warning;
 use super::matrix::delimited::escape_formula;
 use super::matrix::delimited::long::LONG_HEADER;
 use super::text::parse_value;
-use crate::matrix::pairs;
-use crate::text::Number;
+use crate::matrix::{pairs, shortest};
 use crate::{Error, IncompleteMatrix, Result, Scalar};
 
 /// A format that a [`MatrixWriter`] writes.
@@ -202,9 +201,6 @@ impl<T: Scalar> fmt::Display for Cell<T> {
                 _ => "NA",
             });
         };
-        // An f32 has shorter digits, but they are read through an f64, which very rarely changes them.
-        let short =
-            (size_of::<T>() < size_of::<f64>()).then(|| value.to_string().parse().ok()).flatten();
-        Number(short.filter(|&short| T::narrow(short) == value).unwrap_or(value.into())).fmt(f)
+        shortest(value).fmt(f)
     }
 }

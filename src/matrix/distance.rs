@@ -22,7 +22,7 @@ use crate::{Error, Result};
 /// assert_eq!(matrix.to_condensed(), [3.0, 5.0, 6.0]);
 /// # Ok::<(), neighbor_joining::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct DistanceMatrix<T: Scalar = f64>(pub(super) IncompleteMatrix<T>);
 
 impl<T: Scalar> DistanceMatrix<T> {

@@ -17,7 +17,7 @@ use crate::{Error, Result};
 /// assert!(matrix.into_complete().is_err());
 /// # Ok::<(), neighbor_joining::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct IncompleteMatrix<T: Scalar = f64> {
     pub(crate) labels: Labels,
     /// NaN where a distance is missing.

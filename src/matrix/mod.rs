@@ -1,6 +1,7 @@
 //! Taxa and the validated matrices of their distances.
 
 mod array;
+mod display;
 mod distance;
 mod incomplete;
 mod labels;
@@ -14,7 +15,7 @@ pub use distance::DistanceMatrix;
 pub use incomplete::IncompleteMatrix;
 pub(crate) use labels::Labels;
 pub use scalar::Scalar;
-pub(crate) use scalar::{Cells, with_cells};
+pub(crate) use scalar::{Cells, shortest, with_cells};
 pub(crate) use slots::{HANDFUL, Slots, remove_pair};
 pub(crate) use store::{SHARED_FROM, Store};
 pub use symmetry::Symmetry;

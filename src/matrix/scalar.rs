@@ -4,6 +4,8 @@ use std::fmt::{Debug, Display};
 
 pub(crate) use sealed::Cells;
 
+use crate::text::Number;
+
 /// The type in which a matrix stores its distances: `f32` or `f64`, and no other.
 ///
 /// `f32` halves the memory. Sums, scores and edge lengths are `f64` either way.
@@ -14,6 +16,14 @@ pub trait Scalar:
 
 impl Scalar for f32 {}
 impl Scalar for f64 {}
+
+/// The number with the fewest digits that reads back as `value`.
+pub(crate) fn shortest<T: Scalar>(value: T) -> Number {
+    // An f32 has shorter digits, but they are read through an f64, which very rarely changes them.
+    let short =
+        (size_of::<T>() < size_of::<f64>()).then(|| value.to_string().parse().ok()).flatten();
+    Number(short.filter(|&short| T::narrow(short) == value).unwrap_or(value.into()))
+}
 
 mod sealed {
     /// Distances in either precision, so that what holds them needs no type parameter.

@@ -21,6 +21,17 @@ impl Display for Tree {
     }
 }
 
+/// Newick too, with the weight if that is not 1.
+impl fmt::Debug for Tree {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Tree ")?;
+        if self.weight != 1.0 {
+            write!(f, "[&W {}] ", Number(self.weight))?;
+        }
+        Display::fmt(self, f)
+    }
+}
+
 /// Writes all that follows the children of `node`.
 fn close(node: Node<'_>, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     if !node.is_leaf() {

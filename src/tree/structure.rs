@@ -30,7 +30,7 @@ use crate::{Error, Result};
 /// assert_eq!(tree.to_string(), "(c:4,d:5,(a:1,b:2):3);");
 /// # Ok::<(), neighbor_joining::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Tree {
     pub(crate) labels: Labels,
     /// The root is its own parent.

@@ -2,6 +2,8 @@
 
 mod common;
 
+#[cfg(feature = "harness")]
+mod audit;
 mod check;
 mod compare;
 mod components;
@@ -19,6 +21,8 @@ mod matrix;
 mod newick;
 mod noisy;
 mod own_bionj;
+#[cfg(feature = "harness")]
+mod planted;
 mod read_alignment;
 mod read_matrix;
 mod refine;

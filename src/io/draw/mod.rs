@@ -53,17 +53,8 @@ fn heights(tree: &Tree) -> Vec<usize> {
     heights
 }
 
-/// The label of a node, with escapes for what would upset a terminal or is not allowed in XML.
 fn shown_label(node: Node<'_>) -> String {
-    let mut shown = String::new();
-    for c in node.label().unwrap_or_default().chars() {
-        if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') {
-            shown.extend(c.escape_default());
-        } else {
-            shown.push(c);
-        }
-    }
-    shown
+    crate::text::printable(node.label().unwrap_or_default())
 }
 
 /// The support of a node, to three decimals at most.
