@@ -58,6 +58,7 @@
 //! | `parallel` (default) | Threads, from rayon's current pool. Small jobs stay on the caller's thread. |
 //! | `harness` | Laws and proptest strategies, to check your own components. |
 //! | `l1` | Least-absolute-deviation edge lengths, and their solver. |
+//! | `serde` | `Serialize` and `Deserialize` for trees, matrices and results, in a [stored form](io#serde). |
 //! | `cli` | The `njoin` command. |
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
@@ -72,6 +73,9 @@ mod progress;
 mod hardware;
 
 mod random;
+
+#[cfg(feature = "serde")]
+mod stored;
 
 mod matrix;
 
@@ -104,7 +108,7 @@ pub mod io;
 #[cfg(feature = "harness")]
 pub mod harness;
 
-pub use ndarray;
+pub use {ndarray, num_traits};
 
 pub use error::{Error, Result};
 #[doc(inline)]
@@ -118,4 +122,5 @@ pub use tree::Tree;
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/birds.md")]
+#[cfg_attr(feature = "serde", doc = include_str!("../docs/using-trees.md"))]
 struct Manual;

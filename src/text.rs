@@ -17,6 +17,22 @@ impl fmt::Display for Number {
     }
 }
 
+/// `value` rounded to so many significant `digits`, at least 1. The digits before the point are all
+/// kept, so a count stays exact, and a small number never becomes 0.
+///
+/// ```
+/// use neighbor_joining::io::to_digits;
+///
+/// assert_eq!([to_digits(0.000123456, 3), to_digits(12345.6, 3)], [0.000123, 12346.0]);
+/// ```
+pub fn to_digits(value: f64, digits: usize) -> f64 {
+    let decimals = digits.clamp(1, 17) - 1;
+    if value.abs() >= 10_f64.powi(decimals as i32) {
+        return value.round_ties_even();
+    }
+    format!("{value:.decimals$e}").parse().unwrap_or(value)
+}
+
 /// A size in bytes, in the unit that suits it.
 pub(crate) struct Bytes(pub(crate) u128);
 

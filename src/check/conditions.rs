@@ -13,6 +13,7 @@ const TOLERANCE: f64 = 1e-5;
 /// How often an inequality fails among the sets of three or four taxa.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Condition {
     /// The sets that were tried and have all their distances.
     pub tried: u64,
@@ -27,10 +28,12 @@ pub struct Condition {
 /// A set of taxa on which an inequality fails.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Witness {
     /// Their labels.
     pub taxa: Vec<String>,
     /// How far the larger side exceeds the other, in units of distance.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub excess: f64,
 }
 

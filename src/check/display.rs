@@ -7,7 +7,12 @@ use crate::text::{Names, Number};
 
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "taxa: {}\npairs: {}", self.taxa, self.taxa * (self.taxa - 1) / 2)?;
+        writeln!(
+            f,
+            "taxa: {}\npairs: {}",
+            self.taxa,
+            (self.taxa as u128).pow(2).saturating_sub(self.taxa as u128) / 2
+        )?;
         writeln!(
             f,
             "missing pairs: {}\nidentical pairs: {}\n",
@@ -16,8 +21,9 @@ impl fmt::Display for Report {
         describe(f, "triangle inequality", "triples", &self.triangle)?;
         describe(f, "ultrametric condition", "triples", &self.ultrametric)?;
         describe(f, "four-point condition", "quartets", &self.four_point)?;
+        let digits = digits(f);
         let share = |value: Option<f64>| {
-            value.map_or("undefined".to_owned(), |value| format!("{value:.4}"))
+            value.map_or("undefined".to_owned(), |value| format!("{value:.digits$}"))
         };
         writeln!(f, "\nmean delta (0 for a tree, 0.5 for noise): {}", share(self.mean_delta))?;
         writeln!(f, "explained variance, additive tree: {}", share(self.additive_fit))?;
@@ -25,9 +31,9 @@ impl fmt::Display for Report {
         if !self.worst_taxa.is_empty() {
             writeln!(f, "taxa that fit worst (root-mean-square residual):")?;
         }
-        self.worst_taxa
-            .iter()
-            .try_for_each(|(taxon, error)| writeln!(f, "  {taxon:?}: {}", rounded(*error)))?;
+        self.worst_taxa.iter().try_for_each(|(taxon, error)| {
+            writeln!(f, "  {taxon:?}: {}", rounded(*error, digits))
+        })?;
         write!(f, "\nas a rule of thumb: {}", self.verdict())
     }
 }
@@ -71,11 +77,14 @@ fn describe(
     );
     writeln!(f, "{name}: violated by {violations} of {tried} {how}{sets} ({percent:.1}%)")?;
     worst.iter().try_for_each(|witness| {
-        writeln!(f, "  by {}: {}", rounded(witness.excess), Names(&witness.taxa))
+        writeln!(f, "  by {}: {}", rounded(witness.excess, digits(f)), Names(&witness.taxa))
     })
 }
 
-/// To four significant digits.
-fn rounded(value: f64) -> Number {
-    Number(format!("{value:.3e}").parse().unwrap_or(value))
+fn digits(f: &fmt::Formatter<'_>) -> usize {
+    f.precision().unwrap_or(4)
+}
+
+fn rounded(value: f64, digits: usize) -> Number {
+    Number(crate::text::to_digits(value, digits))
 }

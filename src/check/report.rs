@@ -8,9 +8,11 @@ use crate::{Error, IncompleteMatrix, Result, Scalar, Tree, fit, unj};
 
 const WORST_TAXA: usize = 5;
 
-/// What [`examine`] finds. `Display` sets it out for people.
+/// What [`examine`] finds. `Display` sets it out for people, with four digits or the
+/// formatter's precision.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Report {
     /// The number of taxa.
     pub taxa: usize,
@@ -26,13 +28,17 @@ pub struct Report {
     pub four_point: Condition,
     /// The mean over those quartets of (largest − middle)/(largest − least): 0 for a tree, and 0.5 for
     /// noise (Holland et al. 2002).
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub mean_delta: Option<f64>,
     /// The variance that a tree explains: UNJ's with non-negative least-squares lengths, or NJ*'s if
     /// distances are missing. `None` if the distances do not vary, or determine no tree.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub additive_fit: Option<f64>,
     /// The variance that a clock-like tree explains: that of average linkage.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub ultrametric_fit: Option<f64>,
     /// The five taxa with the largest root-mean-square residuals in that additive tree, with those.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub worst_taxa: Vec<(String, f64)>,
 }
 

@@ -12,6 +12,7 @@ use crate::{DistanceMatrix, Error, Result, Tree};
 /// The counts of splits behind the Robinson–Foulds distance. Those of single leaves are left out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct RobinsonFoulds {
     /// The splits that only the first tree has.
     pub only_first: usize,

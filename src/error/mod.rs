@@ -159,6 +159,16 @@ pub enum Error {
         taxa: Vec<String>,
     },
 
+    /// Some nodes and edges do not make a tree.
+    #[error("these edges make no tree: node {node} {reason}")]
+    #[non_exhaustive]
+    NotATree {
+        /// One node at which it shows, by the number that it was given with.
+        node: usize,
+        /// What is wrong with it.
+        reason: &'static str,
+    },
+
     /// No edge separates these taxa from all the others.
     #[error("no edge of the tree separates {} from the other taxa", Names(taxa))]
     #[non_exhaustive]

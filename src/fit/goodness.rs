@@ -6,14 +6,19 @@ use crate::{IncompleteMatrix, Result, Scalar, Tree};
 /// How well a tree, with the lengths that it has, fits the known distances.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Goodness {
     /// Σ (δ − d)², each pair once.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub residual_sum_of_squares: f64,
     /// Σ |δ − d|, each pair once.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub absolute_deviation: f64,
     /// The squared correlation of δ and d (Abdi 1990); `None` if either does not vary.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub explained_variance: Option<f64>,
     /// The sum of the lengths. For a fitted tree this is its minimum-evolution score.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub tree_length: f64,
     /// The number of edges of negative length.
     pub negative_edges: usize,

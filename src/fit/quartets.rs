@@ -10,6 +10,7 @@ const LIMIT: usize = 1_000;
 /// The result of [`quartet_conflicts`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct QuartetConflicts {
     /// The quartets that the matrix pairs in another way than the tree.
     pub conflicting: u64,

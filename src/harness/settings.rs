@@ -75,7 +75,7 @@ impl Harness {
     }
 
     /// Sets the number of leaves of the largest trees: from 4 to 1,000, or to 10 for an exhaustive
-    /// harness. It bounds [`SampleKind::Large`] too.
+    /// harness. Samples of every kind go up to it, and none of [`SampleKind::Large`] beyond.
     pub fn max_leaves(mut self, leaves: usize) -> Self {
         let limit = if self.exhaustive { 10 } else { 1000 };
         self.most_leaves = Some(held("the number of leaves", leaves, FEWEST_LEAVES, limit));

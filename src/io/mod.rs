@@ -25,7 +25,7 @@ mod text;
 mod warning;
 mod writer;
 
-pub use draw::{draw_svg, draw_text};
+pub use draw::{Drawing, Style, draw_svg, draw_text};
 pub use format::Format;
 pub use reader::{Content, Reader};
 pub use shortcuts::{read_alignment, read_matrix, read_trees};
@@ -33,3 +33,4 @@ pub use warning::Warning;
 pub use writer::{MatrixFormat, MatrixWriter};
 
 pub use crate::error::{ReadCause, ReadError};
+pub use crate::text::to_digits;

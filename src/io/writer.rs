@@ -9,6 +9,7 @@ use super::matrix::delimited::escape_formula;
 use super::matrix::delimited::long::LONG_HEADER;
 use super::text::parse_value;
 use crate::matrix::{pairs, shortest};
+use crate::text::{Number, to_digits};
 use crate::{Error, IncompleteMatrix, Result, Scalar};
 
 /// A format that a [`MatrixWriter`] writes.
@@ -48,6 +49,7 @@ pub enum MatrixFormat {
 pub struct MatrixWriter<W> {
     sink: W,
     format: MatrixFormat,
+    digits: Option<usize>,
     is_first: bool,
     warnings: Vec<Warning>,
 }
@@ -55,7 +57,14 @@ pub struct MatrixWriter<W> {
 impl<W: Write> MatrixWriter<W> {
     /// A writer to `sink`, which needs no buffering.
     pub fn new(sink: W, format: MatrixFormat) -> Self {
-        Self { sink, format, is_first: true, warnings: Vec::new() }
+        Self { sink, format, digits: None, is_first: true, warnings: Vec::new() }
+    }
+
+    /// Rounds each value by [`to_digits`](super::to_digits), so that it no longer reads back exactly.
+    #[must_use]
+    pub fn digits(mut self, digits: usize) -> Self {
+        self.digits = Some(digits);
+        self
     }
 
     /// The warnings since the last call.
@@ -70,11 +79,11 @@ impl<W: Write> MatrixWriter<W> {
     /// [`Error::Unwritable`], before anything is written, if the format cannot hold a name or a value;
     /// [`Error::Io`].
     pub fn write<T: Scalar>(&mut self, matrix: &impl AsRef<IncompleteMatrix<T>>) -> Result<()> {
-        let (matrix, format) = (matrix.as_ref(), self.format);
-        let (size, names) = (matrix.taxon_count(), names(matrix, format)?);
+        let (matrix, format, digits) = (matrix.as_ref(), self.format, self.digits);
+        let (size, names) = (matrix.taxon_count(), names(matrix, format, digits)?);
         let is_first = std::mem::take(&mut self.is_first);
         let mut out = BufWriter::with_capacity(1 << 16, &mut self.sink);
-        let cell = |i: usize, j: usize| Cell { value: matrix.get(i, j), format };
+        let cell = |i: usize, j: usize| Cell { value: matrix.get(i, j), format, digits };
         let rows = |out: &mut BufWriter<_>,
                     width: usize,
                     separator: &str,
@@ -129,11 +138,17 @@ impl<W: Write> MatrixWriter<W> {
 }
 
 /// The names as they are written, if `format` can hold them and the values.
-fn names<T: Scalar>(matrix: &IncompleteMatrix<T>, format: MatrixFormat) -> Result<Vec<String>> {
+fn names<T: Scalar>(
+    matrix: &IncompleteMatrix<T>,
+    format: MatrixFormat,
+    digits: Option<usize>,
+) -> Result<Vec<String>> {
     let (labels, is_phylip) =
         (matrix.labels(), matches!(format, MatrixFormat::Phylip | MatrixFormat::PhylipLower));
     let refusal = |taxon: &String, reason| Error::Unwritable { taxon: taxon.clone(), reason };
-    if let Some((i, _)) = is_phylip.then(|| matrix.triangle.find(|value| value == -1.0)).flatten() {
+    let is_minus_one =
+        |value: f64| value < 0.0 && digits.map_or(value, |digits| to_digits(value, digits)) == -1.0;
+    if let Some((i, _)) = is_phylip.then(|| matrix.triangle.find(is_minus_one)).flatten() {
         return Err(refusal(
             &labels[i],
             "it has a distance of -1, which in PHYLIP means a missing one",
@@ -189,6 +204,7 @@ fn names<T: Scalar>(matrix: &IncompleteMatrix<T>, format: MatrixFormat) -> Resul
 
 struct Cell<T> {
     value: Option<T>,
+    digits: Option<usize>,
     format: MatrixFormat,
 }
 
@@ -201,6 +217,7 @@ impl<T: Scalar> fmt::Display for Cell<T> {
                 _ => "NA",
             });
         };
-        shortest(value).fmt(f)
+        let Number(value) = shortest(value);
+        Number(self.digits.map_or(value, |digits| to_digits(value, digits))).fmt(f)
     }
 }

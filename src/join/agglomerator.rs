@@ -133,6 +133,15 @@ impl Agglomerator {
         self.build_incomplete_watched(matrix, unwatched)
     }
 
+    /// As [`build_incomplete`](Self::build_incomplete), on a copy.
+    ///
+    /// # Errors
+    ///
+    /// As `build_incomplete`.
+    pub fn build_incomplete_ref<T: Scalar>(&self, matrix: &IncompleteMatrix<T>) -> Result<Tree> {
+        self.build_incomplete(matrix.to_precision::<T>()?)
+    }
+
     /// As [`build_incomplete`](Self::build_incomplete), and reports each join to `watcher`.
     ///
     /// # Errors

@@ -69,18 +69,31 @@ pub(super) fn run(
     search: Search,
     watcher: Watcher<'_>,
 ) -> Result<Tree> {
+    let outcome = join_pairs(&mut state, criterion, merging, search, watcher);
+    // A component's own error says more than the NaN that it answered.
+    state.check().and(outcome)?;
+    state.finish()
+}
+
+fn join_pairs(
+    state: &mut State,
+    criterion: &mut dyn SelectionCriterion,
+    merging: &mut dyn Merging,
+    search: Search,
+    watcher: Watcher<'_>,
+) -> Result<()> {
     let join_count = state.node_count().saturating_sub(3) as u64;
-    criterion.start(&state)?;
-    merging.start(&state)?;
+    criterion.start(state)?;
+    merging.start(state)?;
     let mut searcher = Searcher::new(search);
     let mut buffers = [Vec::new(), Vec::new()];
     let (mut new_row, mut each_mu) = (Vec::new(), Vec::new());
 
     for done in 1..=join_count {
-        let positions @ [x, y] = checked_pair(&state, criterion.select(&state, &mut searcher)?)?;
+        let positions @ [x, y] = checked_pair(state, criterion.select(state, &mut searcher)?)?;
         state.store.read_rows(x, y, &mut buffers);
         let rows = [buffers[0].as_slice(), buffers[1].as_slice()];
-        let pair = Pair { state: &state, positions, rows };
+        let pair = Pair { state, positions, rows };
 
         let lengths = checked_lengths(&pair, merging.lengths(&pair))?;
         let mu = checked_mu(&pair, merging.mu(&pair), &mut each_mu)?;
@@ -88,6 +101,7 @@ pub(super) fn run(
         let join = Join { pair, lengths, mu, new_row: &new_row };
         criterion.update(&join);
         merging.update(&join);
+        state.check()?;
 
         let joined = Some([(state.ids()[x], lengths[0]), (state.ids()[y], lengths[1])]);
         let step = Step { positions, lengths, rows, new_row: &new_row };
@@ -96,7 +110,7 @@ pub(super) fn run(
         }
         Progress { joined, ..Progress::new(done, Some(join_count)) }.report(watcher)?;
     }
-    state.finish()
+    Ok(())
 }
 
 fn checked_pair(state: &State, [a, b]: [usize; 2]) -> Result<[usize; 2]> {

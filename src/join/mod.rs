@@ -8,11 +8,15 @@
 //! | [`EdgeEstimator`] | How long are its two edges? | [`MeanLengths`], [`LeastSquaresLengths`], [`Mvr`] |
 //! | [`Reduction`] | How much does each of the two count afterwards? | [`Midpoint`], [`FixedMu`], [`ClusterSizeMu`], [`BionjMu`], [`MinimumVariance`], [`Mvr`] |
 //!
+//! To choose components at run time, put them in a [`BoxedCriterion`], a [`BoxedEstimator`] and a
+//! [`BoxedReduction`].
+//!
 //! Components read the running [`State`] and the chosen [`Pair`], and hear of each [`Join`]. The
 //! built-in ones see nothing that yours cannot. In the formulas, n is the number of taxa, r the
 //! number of nodes left, d their distances, and R(x) the sum of the distances of x.
 
 mod agglomerator;
+mod boxed;
 mod engine;
 mod estimation;
 mod method;
@@ -26,6 +30,7 @@ mod state;
 mod table;
 
 pub use agglomerator::Agglomerator;
+pub use boxed::{BoxedCriterion, BoxedEstimator, BoxedReduction};
 pub use estimation::{EdgeEstimator, LeastSquaresLengths, MeanLengths};
 pub use method::Method;
 pub use mvr::Mvr;

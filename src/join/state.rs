@@ -1,6 +1,7 @@
 //! The running state, as components see it.
 
 use std::fmt;
+use std::sync::Mutex;
 
 use crate::hardware::simd::{sum, vectorized};
 use crate::matrix::{Labels, Scalar, Slots, Store, Triangle, remove_pair};
@@ -23,6 +24,8 @@ pub struct State {
     /// The number of nodes when `sums` were last added up from scratch.
     summed_at: usize,
     forest: TreeBuilder,
+    /// The first error of a component.
+    failure: Mutex<Option<Error>>,
 }
 
 impl State {
@@ -50,6 +53,7 @@ impl State {
             missing,
             summed_at: count,
             forest: TreeBuilder::new(labels),
+            failure: Mutex::new(None),
         };
         state.require_finite_sums()?;
         Ok(state)
@@ -113,6 +117,30 @@ impl State {
     /// If the position is r or more.
     pub fn taxa(&self, position: usize) -> Vec<String> {
         self.forest.taxa_below(self.ids[position])
+    }
+
+    /// Ends the run with an error of your own, from wherever a component cannot return one. The run gives
+    /// it as [`Error::Custom`]. Returns NaN, as an answer for the meantime.
+    ///
+    /// ```
+    /// use neighbor_joining::join::{MeanLengths, Pair, QCriterion};
+    /// use neighbor_joining::{Agglomerator, DistanceMatrix};
+    ///
+    /// let picky = |pair: &Pair<'_>| if pair.distance() > 1.0 { pair.state().fail("too far") } else { 0.5 };
+    /// let result = Agglomerator::new(QCriterion, MeanLengths, picky).build(DistanceMatrix::from_fn(4, |_, _| 2.0)?);
+    /// assert_eq!(result.unwrap_err().to_string(), "too far");
+    /// # Ok::<(), neighbor_joining::Error>(())
+    /// ```
+    pub fn fail(&self, error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> f64 {
+        if let Ok(mut failure) = self.failure.lock() {
+            failure.get_or_insert_with(|| Error::custom(error));
+        }
+        f64::NAN
+    }
+
+    /// Gives the error of a component that has [failed](Self::fail), once.
+    pub(super) fn check(&mut self) -> Result<()> {
+        self.failure.get_mut().ok().and_then(Option::take).map_or(Ok(()), Err)
     }
 
     pub(crate) fn shared_labels(&self) -> &Labels {

@@ -36,13 +36,16 @@ pub struct ClockFit {
 /// The F test of an ultrametric against the additive tree of the same topology.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct ClockTest {
     /// What each further parameter of the additive tree explains, over what is left for each degree
     /// of freedom.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub f: f64,
     /// Of the numerator, n − 2, and of the denominator: the known pairs less 2n − 3.
     pub degrees_of_freedom: [usize; 2],
     /// The chance of so large an F if the clock holds and errors are normal.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub p_value: f64,
 }
 

@@ -9,11 +9,13 @@ use crate::tree::TreeBuilder;
 /// The union of two clusters.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Merge {
     /// The two clusters, the lower number first. Taxon `i` is cluster `i`, and the k-th merge,
     /// counting from 0, makes cluster n + k.
     pub clusters: [usize; 2],
     /// The distance between them.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub level: f64,
     /// The number of taxa in the union.
     pub size: usize,
@@ -34,7 +36,7 @@ pub struct Merge {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Dendrogram {
     pub(super) labels: Labels,
-    merges: Vec<Merge>,
+    pub(super) merges: Vec<Merge>,
 }
 
 impl Dendrogram {

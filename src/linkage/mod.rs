@@ -14,6 +14,8 @@ mod clock;
 mod dendrogram;
 mod generalized;
 mod replicates;
+#[cfg(feature = "serde")]
+mod stored;
 mod three_objects;
 mod weights;
 

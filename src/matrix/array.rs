@@ -1,8 +1,10 @@
 //! From a square array to the triangle.
 
-use ndarray::ArrayView2;
+use ndarray::{ArrayBase, ArrayView2, Data, Ix2};
 
-use super::{IncompleteMatrix, Labels, Scalar, Symmetry, Triangle, is_zero_diagonal};
+use super::{
+    DistanceMatrix, IncompleteMatrix, Labels, Scalar, Symmetry, Triangle, is_zero_diagonal,
+};
 use crate::{Error, Result};
 
 /// Both halves of a tile of this side stay in the cache while they are compared.
@@ -50,4 +52,40 @@ pub(super) fn read<T: Scalar>(
         }
     }
     IncompleteMatrix::from_parts(labels, triangle)
+}
+
+/// As [`DistanceMatrix::from_array`].
+impl<T: Scalar, S: Data<Elem = T>> TryFrom<ArrayBase<S, Ix2>> for DistanceMatrix<T> {
+    type Error = Error;
+
+    fn try_from(array: ArrayBase<S, Ix2>) -> Result<Self> {
+        Self::from_array(array.view())
+    }
+}
+
+/// As [`DistanceMatrix::from_array`].
+impl<T: Scalar, S: Data<Elem = T>> TryFrom<&ArrayBase<S, Ix2>> for DistanceMatrix<T> {
+    type Error = Error;
+
+    fn try_from(array: &ArrayBase<S, Ix2>) -> Result<Self> {
+        Self::from_array(array.view())
+    }
+}
+
+/// As [`IncompleteMatrix::from_array`].
+impl<T: Scalar, S: Data<Elem = T>> TryFrom<ArrayBase<S, Ix2>> for IncompleteMatrix<T> {
+    type Error = Error;
+
+    fn try_from(array: ArrayBase<S, Ix2>) -> Result<Self> {
+        Self::from_array(array.view())
+    }
+}
+
+/// As [`IncompleteMatrix::from_array`].
+impl<T: Scalar, S: Data<Elem = T>> TryFrom<&ArrayBase<S, Ix2>> for IncompleteMatrix<T> {
+    type Error = Error;
+
+    fn try_from(array: &ArrayBase<S, Ix2>) -> Result<Self> {
+        Self::from_array(array.view())
+    }
 }

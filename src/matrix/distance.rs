@@ -143,8 +143,12 @@ impl<T: Scalar> DistanceMatrix<T> {
 
     /// The upper triangle, in the order of [`from_condensed`](Self::from_condensed).
     pub fn to_condensed(&self) -> Vec<T> {
-        let size = self.taxon_count();
-        (0..size).flat_map(|i| (i + 1..size).map(move |j| self[(i, j)])).collect()
+        self.pairs().map(|(.., distance)| distance).collect()
+    }
+
+    /// Each pair `i < j` with its distance, in that order too.
+    pub fn pairs(&self) -> impl Iterator<Item = (usize, usize, T)> + Clone {
+        self.0.pairs().filter_map(|(i, j, distance)| Some((i, j, distance?)))
     }
 
     pub(crate) fn shared_labels(&self) -> &Labels {

@@ -109,6 +109,12 @@ impl<T: Scalar> IncompleteMatrix<T> {
         (!value.is_nan()).then(|| T::narrow(value))
     }
 
+    /// Each pair `i < j` with its distance if it has one, in the order (0, 1), (0, 2), …, (1, 2), ….
+    pub fn pairs(&self) -> impl Iterator<Item = (usize, usize, Option<T>)> + Clone {
+        let size = self.taxon_count();
+        (0..size).flat_map(move |i| (i + 1..size).map(move |j| (i, j, self.get(i, j))))
+    }
+
     /// The number of pairs without a distance.
     pub fn missing_count(&self) -> usize {
         self.missing

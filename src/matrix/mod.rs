@@ -8,6 +8,8 @@ mod labels;
 mod scalar;
 mod slots;
 mod store;
+#[cfg(feature = "serde")]
+mod stored;
 mod symmetry;
 mod triangle;
 

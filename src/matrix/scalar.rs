@@ -8,9 +8,10 @@ use crate::text::Number;
 
 /// The type in which a matrix stores its distances: `f32` or `f64`, and no other.
 ///
-/// `f32` halves the memory. Sums, scores and edge lengths are `f64` either way.
+/// `f32` halves the memory. Sums, scores and edge lengths are `f64` either way. It implies
+/// [`num_traits::Float`], so generic code needs no other bound.
 pub trait Scalar:
-    Copy + PartialOrd + Into<f64> + Debug + Display + Send + Sync + 'static + sealed::Storage
+    num_traits::Float + Into<f64> + Debug + Display + Send + Sync + 'static + sealed::Storage
 {
 }
 

@@ -45,13 +45,16 @@ pub enum Refinement {
 /// The result of a [`Refinement`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Refined {
     /// Unrooted and binary, with the edge lengths of the criterion. Its leaves have the numbers that
     /// they had, and it has no supports.
     pub tree: Tree,
     /// The length of the starting topology, once its polytomies were resolved as ladders.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub length_before: f64,
     /// The length of `tree`.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub length_after: f64,
     /// The number of interchanges and regraftings.
     pub moves: usize,

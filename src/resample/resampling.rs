@@ -30,6 +30,7 @@ pub struct Resampling<'a, D> {
 /// The trees of a range of replicates.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct ReplicateTrees {
     /// One for each replicate, in order.
     pub trees: Vec<Tree>,

@@ -1,6 +1,7 @@
 //! Handles on the nodes and edges of a tree.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use super::{Support, Tree};
 
@@ -47,6 +48,12 @@ impl<'a> Node<'a> {
     /// Annotations are not written back, since rerooting or refitting would falsify them.
     pub fn annotation(self) -> Option<&'a str> {
         self.tree.annotations.get(&self.index).map(String::as_str)
+    }
+
+    /// The number that [`Tree::tag_nodes`] or [`Builder::build_tagged`](super::Builder::build_tagged)
+    /// gave it. A node that was made since, such as a new root, has none.
+    pub fn tag(self) -> Option<usize> {
+        self.tree.tags.get(&self.index).copied()
     }
 
     /// The node above it, unless it is the root.
@@ -102,6 +109,12 @@ impl PartialEq for Node<'_> {
 
 impl Eq for Node<'_> {}
 
+impl Hash for Node<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.index.hash(state);
+    }
+}
+
 impl fmt::Debug for Node<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Node")
@@ -113,7 +126,7 @@ impl fmt::Debug for Node<'_> {
 }
 
 /// An edge of a [`Tree`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Edge<'a> {
     child: Node<'a>,
 }

@@ -55,6 +55,21 @@ impl Tree {
         self.without_single_children().contracted(is_short)
     }
 
+    /// The tree without its inner edges whose support is below `least`, in O(n). Of several numbers,
+    /// as in `83.2/53`, the last counts. Edges without a support stay, and all keep their lengths.
+    ///
+    /// ```
+    /// let tree: neighbor_joining::Tree = "(((a:1,b:1)40:1,c:1)95:2,d:1,e:1);".parse()?;
+    /// assert_eq!(tree.collapsed_by_support(70.0).to_string(), "((a:1,b:1,c:1)95:2,d:1,e:1);");
+    /// # Ok::<(), neighbor_joining::Error>(())
+    /// ```
+    #[must_use]
+    pub fn collapsed_by_support(&self, least: f64) -> Self {
+        let support = |node: Node<'_>| node.support().and_then(Support::last_value);
+        self.without_single_children()
+            .contracted(|node| support(node).is_some_and(|value| value < least))
+    }
+
     /// The tree without the edges above the inner nodes that are `doomed`.
     pub(crate) fn contracted(&self, doomed: impl Fn(Node<'_>) -> bool) -> Self {
         self.pruned(&(0..self.leaf_count()).collect::<Vec<_>>(), doomed)

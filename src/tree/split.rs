@@ -1,22 +1,37 @@
 //! The bipartitions of the leaves.
 
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use super::{Support, Tree};
 use crate::Result;
 
 /// The two groups of leaves that an edge separates, given by one of them.
+///
+/// `==` compares the length and the support too. To match the splits of different trees, use their
+/// `labels` as the key.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Split {
     /// The labels of the smaller group, sorted; of two equal groups, the one with the least label.
     /// So the same split has the same labels in any tree. In a rooted comparison they are those
     /// below the edge.
     pub labels: Vec<String>,
     /// The length of the edge.
+    #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub length: Option<f64>,
     /// The support of the edge.
     pub support: Option<Support>,
+}
+
+/// The lengths and the supports of a tree are never NaN.
+impl Eq for Split {}
+
+impl Hash for Split {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.labels.hash(state);
+    }
 }
 
 impl Tree {

@@ -17,8 +17,11 @@ use crate::{Error, Result};
 /// An unrooted tree is stored hanging from an inner node, which then has three children or more.
 ///
 /// [`Display`](std::fmt::Display) writes Newick, with the shortest digits that read back exactly;
-/// `{tree:.3}` rounds to three decimals instead. `==` compares everything, the numbering included.
-/// No operation recurses, so depth is no limit.
+/// `{tree:.3}` rounds to three decimals instead. No operation recurses, so depth is no limit.
+///
+/// Rerooting, pruning, and writing and parsing Newick all renumber the nodes. `==` compares everything,
+/// the numbering included, and [`is_equivalent_to`](Self::is_equivalent_to) ignores it. To keep data of
+/// your own by node, [tag](Self::tag_nodes) the nodes.
 ///
 /// ```
 /// use neighbor_joining::{DistanceMatrix, nj};
@@ -44,6 +47,7 @@ pub struct Tree {
     /// Of inner nodes.
     pub(crate) names: BTreeMap<usize, String>,
     pub(crate) annotations: BTreeMap<usize, String>,
+    pub(crate) tags: BTreeMap<usize, usize>,
     pub(crate) weight: f64,
 }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::text::Number;
+use crate::{Error, Result};
 
 /// How well the data support an edge, on the scale of whatever computed it.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,6 +22,20 @@ impl Support {
             Self::Value(value) => Some(*value),
             Self::Text(_) => None,
         }
+    }
+
+    /// The number, or the last of several, which in IQ-TREE's is the bootstrap.
+    pub(super) fn last_value(&self) -> Option<f64> {
+        match self {
+            Self::Value(value) => Some(*value),
+            Self::Text(text) => text.rsplit('/').find_map(|part| part.parse().ok()),
+        }
+    }
+
+    /// Fails unless it would be read back from Newick.
+    pub(super) fn validate(&self) -> Result<()> {
+        let is_valid = Self::parse(&self.to_string()).as_ref() == Some(self);
+        Error::require(is_valid, "the support", self, "a finite number, or several between slashes")
     }
 
     /// The support that `text` spells, if it does not read as a name.

@@ -1,5 +1,6 @@
 //! `njoin`, run as its users run it.
 
+mod edit;
 mod files;
 mod flags;
 #[cfg(target_os = "linux")]

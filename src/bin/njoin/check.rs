@@ -32,7 +32,8 @@ pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
     while let Some(matrix) = measure.next_matrix(&mut input)? {
         let _task = Task::new("checking");
         let report = examine(&matrix).map_err(|error| input.fail(error))?;
-        output.line(format_args!("{}{report}", std::mem::replace(&mut gap, "\n")))?;
+        let (gap, digits) = (std::mem::replace(&mut gap, "\n"), args.output.digits().unwrap_or(4));
+        output.line(format_args!("{gap}{report:.digits$}"))?;
     }
     output.finish()
 }

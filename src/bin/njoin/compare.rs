@@ -111,13 +111,14 @@ fn overlap(first: &Tree, second: &Tree, trees: [usize; 2]) -> Option<Overlap> {
 
 fn describe(args: &Args, first: &Tree, second: &Tree) -> Result<String> {
     let comparison = Comparison::new().rooted(args.rooted).shared_leaves(args.shared_leaves);
+    let number = |value| args.output.number(value).to_string();
     let mut text = match args.metric {
         Metric::Rf if args.normalize => {
-            comparison.robinson_foulds(first, second)?.normalized().to_string()
+            number(comparison.robinson_foulds(first, second)?.normalized())
         }
         Metric::Rf => comparison.robinson_foulds(first, second)?.distance().to_string(),
-        Metric::WeightedRf => comparison.weighted_robinson_foulds(first, second)?.to_string(),
-        Metric::BranchScore => comparison.branch_score(first, second)?.to_string(),
+        Metric::WeightedRf => number(comparison.weighted_robinson_foulds(first, second)?),
+        Metric::BranchScore => number(comparison.branch_score(first, second)?),
         Metric::Quartet => comparison.quartet_distance(first, second)?.to_string(),
     };
     if args.splits {

@@ -84,7 +84,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     };
     drop(task);
     sample.report(args.rooted, zero_edges);
-    trees.iter().try_for_each(|tree| output.line(tree))?;
+    trees.iter().try_for_each(|tree| output.line(args.output.tree(tree)))?;
     output.finish()
 }
 

@@ -3,6 +3,7 @@
 use clap::ValueEnum;
 use neighbor_joining::{DistanceMatrix, Error, IncompleteMatrix, Result, Tree, fit};
 
+use crate::distances::{SequenceArgs, undefined_hint};
 use crate::failure::{Failure, note, tell};
 use crate::flags::Given;
 use crate::input::{Input, Source};
@@ -18,7 +19,7 @@ pub struct Args {
     /// One or more trees
     tree: Source,
 
-    /// A distance matrix on the same taxa
+    /// A distance matrix or an alignment, on the same taxa
     matrix: Source,
 
     #[command(flatten)]
@@ -37,12 +38,15 @@ pub struct Args {
     weights: Option<Source>,
 
     /// For wls: fit the known distances of a matrix that lacks some
-    #[arg(long)]
+    #[arg(long, conflicts_with = "cap")]
     allow_missing: bool,
 
     /// Count the conflicting quartets for more than 300 taxa too (at most 1000)
     #[arg(long)]
     quartets: bool,
+
+    #[command(flatten)]
+    sequences: SequenceArgs,
 
     #[command(flatten)]
     reading: ReadArgs,
@@ -70,7 +74,10 @@ pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
     )?;
     let mut trees = args.tree.open()?;
     let mut next = trees.tree()?;
-    let matrix = args.matrix.open_with(&args.reading, given)?.0.only(Input::matrix)?;
+    let (input, content) = args.matrix.open_with(&args.reading, given)?;
+    let measure = args.sequences.measure(content, args.allow_missing)?;
+    let matrix = input.only(|input| measure.next_matrix(input));
+    let matrix = matrix.map_err(|failure| failure.hinted(|error| undefined_hint(error, false)))?;
     let complete = |source: &Source| {
         source.open()?.only(Input::matrix)?.into_complete().map_err(|error| source.fail(error))
     };
@@ -89,7 +96,7 @@ pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
         let fail = |error| Failure::at(&place, error);
         let fitted = refit(args, &tree, &distances, weights.as_ref()).map_err(fail)?;
         report(args, &fitted, distances.known()).map_err(fail)?;
-        output.line(&fitted)?;
+        output.line(args.output.tree(&fitted))?;
         next = trees.tree()?;
     }
     output.finish()
@@ -133,13 +140,14 @@ fn refit(
 }
 
 fn report(args: &Args, tree: &Tree, matrix: &IncompleteMatrix) -> Result<()> {
-    let goodness = fit::goodness(tree, matrix)?;
-    tell(format_args!("residual sum of squares: {}", goodness.residual_sum_of_squares));
-    tell(format_args!("absolute deviation: {}", goodness.absolute_deviation));
-    let explained =
-        goodness.explained_variance.map_or("undefined".to_owned(), |share| share.to_string());
+    let (goodness, number) = (fit::goodness(tree, matrix)?, |value| args.output.number(value));
+    tell(format_args!("residual sum of squares: {}", number(goodness.residual_sum_of_squares)));
+    tell(format_args!("absolute deviation: {}", number(goodness.absolute_deviation)));
+    let explained = goodness
+        .explained_variance
+        .map_or("undefined".to_owned(), |share| number(share).to_string());
     tell(format_args!("explained variance: {explained}"));
-    tell(format_args!("tree length: {}", goodness.tree_length));
+    tell(format_args!("tree length: {}", number(goodness.tree_length)));
     tell(format_args!("negative edges: {}", goodness.negative_edges));
     if args.quartets || tree.leaf_count() <= QUARTETS_BY_DEFAULT {
         let quartets = fit::quartet_conflicts(tree, matrix)?;

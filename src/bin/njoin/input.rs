@@ -94,6 +94,21 @@ impl Source {
         std::iter::from_fn(|| input.tree().transpose()).collect()
     }
 
+    /// All of a small file, in UTF-8, in UTF-16 with its mark, or else in Windows-1252.
+    pub fn text(&self) -> Result<String, Failure> {
+        let mut bytes = Vec::new();
+        let read = self
+            .raw()
+            .and_then(|raw| unpacked(Counted(raw.0, Arc::default()))?.read_to_end(&mut bytes));
+        read.map_err(|error| self.fail(error))?;
+        let encoding = if str::from_utf8(&bytes).is_ok() {
+            encoding_rs::UTF_8
+        } else {
+            encoding_rs::WINDOWS_1252
+        };
+        Ok(encoding.decode(&bytes).0.into_owned())
+    }
+
     fn raw(&self) -> io::Result<Raw> {
         Ok(if self.is_stdin() { (Box::new(io::stdin()), 0) } else { sized(File::open(&self.0)?) })
     }
@@ -186,7 +201,7 @@ impl<'a> Input<'a> {
         match (next(&mut self)?, next(&mut self)?) {
             (Some(data), None) => Ok(data),
             _ => {
-                Err(Failure::because(self.source, "there are several matrices, and one is needed"))
+                Err(Failure::because(self.source, "there are several data sets, and one is needed"))
             }
         }
     }

@@ -5,10 +5,12 @@ mod compare;
 mod consensus;
 mod distances;
 mod draw;
+mod edit;
 mod failure;
 mod fit;
 mod flags;
 mod input;
+mod lists;
 mod matrix;
 mod output;
 #[cfg(unix)]
@@ -24,6 +26,7 @@ mod process {
 mod progress;
 mod reading;
 mod replacement;
+mod rooting;
 mod sink;
 mod tree;
 
@@ -62,6 +65,8 @@ enum Command {
     Compare(compare::Args),
     /// Summarise many trees in one
     Consensus(consensus::Args),
+    /// Prune, rename, collapse, reroot and ladderize trees, in that order
+    Edit(edit::Args),
     /// Report how tree-like and how clock-like a matrix is
     Check(check::Args),
     /// Draw a tree as text, or as SVG with -o FILE.svg
@@ -76,6 +81,7 @@ fn run(command: &Command, given: &Given<'_>) -> Result<(), Failure> {
         Command::Fit(args) => fit::run(args, given),
         Command::Compare(args) => compare::run(args),
         Command::Consensus(args) => consensus::run(args),
+        Command::Edit(args) => edit::run(args),
         Command::Draw(args) => draw::run(args),
     }
 }

@@ -73,6 +73,9 @@ pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
     let mut output = args.output.create()?;
     let name = output.name().to_owned();
     let mut writer = MatrixWriter::new(output.sink(), format);
+    if let Some(digits) = args.output.digits() {
+        writer = writer.digits(digits);
+    }
     let hinted = |failure: Failure| failure.hinted(|error| undefined_hint(error, true));
     while let Some(mut matrix) = measure.next_matrix(&mut input).map_err(hinted)? {
         let _task = Task::new("writing");

@@ -1,8 +1,13 @@
 //! Writing results.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+
+use neighbor_joining::Tree;
+use neighbor_joining::io::to_digits;
+use neighbor_joining::tree::Support;
 
 use crate::failure::{Failure, warn};
 use crate::sink::Sink;
@@ -12,11 +17,37 @@ pub struct OutputArgs {
     /// Write to FILE, which is replaced only once the result is complete; FILE.gz is compressed
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+
+    /// Round numbers to N significant digits; those before the point are all kept [default: exact]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
+    digits: Option<u8>,
 }
 
 impl OutputArgs {
     pub fn create(&self) -> Result<Output, Failure> {
         Output::create(self.output.as_deref())
+    }
+
+    pub fn digits(&self) -> Option<usize> {
+        self.digits.map(usize::from)
+    }
+
+    pub fn number(&self, value: f64) -> f64 {
+        self.digits().map_or(value, |digits| to_digits(value, digits))
+    }
+
+    /// `tree` with its lengths and supports rounded.
+    pub fn tree<'a>(&self, tree: &'a Tree) -> Cow<'a, Tree> {
+        let mut rounded = Cow::Borrowed(tree);
+        for node in tree.nodes().filter(|_| self.digits.is_some()) {
+            let (index, rounded) = (node.index(), rounded.to_mut());
+            // Neither can fail: the node exists, and a rounded number stays finite.
+            let _ = rounded.set_length(index, node.length().map(|length| self.number(length)));
+            if let Some(value) = node.support().and_then(Support::value) {
+                let _ = rounded.set_support(index, Some(Support::Value(self.number(value))));
+            }
+        }
+        rounded
     }
 
     /// That of the file in lower case, `.gz` aside; empty if there is none.

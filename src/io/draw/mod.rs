@@ -1,22 +1,25 @@
 //! Pictures of trees.
 
+mod radial;
+mod rectangular;
+mod scene;
 mod svg;
 mod text;
 
-pub use svg::draw_svg;
+pub use svg::{Drawing, Style, draw_svg};
 pub use text::draw_text;
 
 use crate::Tree;
 use crate::tree::Node;
 
-/// How far right each node lies, from 0 at the root to 1.
-struct Layout {
+/// How far out each node lies, from 0 at the root to 1.
+struct Depths {
     x: Vec<f64>,
     /// The distance that 1 stands for; `None` if the picture is not to scale.
     extent: Option<f64>,
 }
 
-impl Layout {
+impl Depths {
     /// To scale if every edge has a length, negative ones counting as 0; else with the leaves aligned.
     fn new(tree: &Tree) -> Self {
         let mut drawn = tree.clone();
@@ -51,6 +54,12 @@ fn heights(tree: &Tree) -> Vec<usize> {
         heights[tree.parents[node]] = heights[tree.parents[node]].max(heights[node] + 1);
     }
     heights
+}
+
+/// The name and the support of an inner node, if it has either.
+fn shown_remark(node: Node<'_>) -> Option<String> {
+    let parts = [Some(shown_label(node)).filter(|name| !name.is_empty()), shown_support(node)];
+    parts.into_iter().flatten().reduce(|name, support| format!("{name} {support}"))
 }
 
 fn shown_label(node: Node<'_>) -> String {

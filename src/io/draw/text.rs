@@ -1,6 +1,6 @@
 //! A tree in box-drawing characters.
 
-use super::{Layout, heights, shown_label, shown_support};
+use super::{Depths, heights, shown_label, shown_support};
 use crate::Tree;
 
 /// The number of columns that the edges take.
@@ -26,7 +26,7 @@ const GLYPHS: [char; 16] =
 /// # Ok::<(), neighbor_joining::Error>(())
 /// ```
 pub fn draw_text(tree: &Tree) -> String {
-    let (layout, heights) = (Layout::new(tree), heights(tree));
+    let (layout, heights) = (Depths::new(tree), heights(tree));
     let has_room = heights[tree.root_index()] <= WIDTH;
     let mut columns = vec![0; tree.node_count()];
     for node in (0..tree.root_index()).rev() {

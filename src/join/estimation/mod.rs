@@ -33,8 +33,8 @@ use crate::Result;
 /// # Ok::<(), neighbor_joining::Error>(())
 /// ```
 pub trait EdgeEstimator {
-    /// The lengths of the edges of x and of y. To give up, answer NaN: the run then fails, and
-    /// names the pair.
+    /// The lengths of the edges of x and of y. To give up, call [`State::fail`], or answer NaN: the
+    /// run then fails, and names the pair.
     fn lengths(&mut self, pair: &Pair<'_>) -> [f64; 2];
 
     /// Sets up the estimator's own state, before the first join.

@@ -1,5 +1,7 @@
 //! Bugs of the kinds that people write, each of which the harness must catch.
 
+mod from_the_docs;
+
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use neighbor_joining::harness::{Failure, Harness};
@@ -124,4 +126,15 @@ fn comparison_catches_what_stays_consistent_and_names_the_join() {
     ] {
         assert_eq!(outcome.err().and_then(|failure| failure.join()), Some(join), "{bug}");
     }
+}
+
+#[test]
+fn a_bug_that_needs_more_taxa_is_caught_once_they_are_asked_for() {
+    let in_a_byte = |pair: &Pair<'_>| {
+        let [x, y] = pair.sizes().map(|size| size as u8);
+        f64::from(x) / f64::from(x.wrapping_add(y))
+    };
+    let outcome =
+        Harness::new().cases(3).max_leaves(900).compare_reductions(&in_a_byte, &ClusterSizeMu);
+    assert_caught("sizes kept in a byte", outcome, 900);
 }

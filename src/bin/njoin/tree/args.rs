@@ -9,6 +9,7 @@ use crate::distances::SequenceArgs;
 use crate::input::Source;
 use crate::output::OutputArgs;
 use crate::reading::ReadArgs;
+use crate::rooting::RootArgs;
 
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("resampling"), group = ArgGroup::new("variance"))]
@@ -39,13 +40,8 @@ pub struct Args {
     #[arg(long, value_enum, default_value_t = Negative::Keep)]
     pub negative: Negative,
 
-    /// Where to root the tree
-    #[arg(long, value_enum, conflicts_with = "outgroup")]
-    pub root: Option<Root>,
-
-    /// Root the tree on the edge that separates these taxa from the rest
-    #[arg(long, value_name = "A,B")]
-    pub outgroup: Vec<String>,
+    #[command(flatten)]
+    pub rooting: RootArgs,
 
     /// Sort the taxa by name first, so that the order of the input cannot matter
     #[arg(long)]
@@ -163,10 +159,4 @@ pub enum Search {
 pub enum Negative {
     Keep,
     Zero,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum Root {
-    /// Halfway along the longest path
-    Midpoint,
 }

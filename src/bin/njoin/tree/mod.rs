@@ -12,13 +12,13 @@ use neighbor_joining::{Error, IncompleteMatrix, Result, Scalar, Tree};
 
 pub use self::args::Args;
 use self::args::Precision;
-use self::plan::{Plan, Rooting};
+use self::plan::Plan;
 use self::recipe::Recipe;
 use self::supports::supported;
 use crate::failure::{Failure, note, tell};
 use crate::flags::Given;
 use crate::input::Input;
-use crate::output::{Output, Outputs};
+use crate::output::{Output, OutputArgs, Outputs};
 use crate::progress::{Timings, timed};
 
 pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
@@ -27,7 +27,11 @@ pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
     let plan = timed(&mut timings.read, || Plan::new(args, given, content))?;
     let replicates =
         args.replicates.as_deref().map(|path| Output::create(Some(path))).transpose()?;
-    let job = Job { plan: &plan, outputs: Outputs::new(args.output.create()?, replicates) };
+    let job = Job {
+        plan: &plan,
+        spelling: &args.output,
+        outputs: Outputs::new(args.output.create()?, replicates),
+    };
     let outcome = match args.precision {
         Precision::F64 => job.run::<f64>(input, &mut timings),
         Precision::F32 => job.run::<f32>(input, &mut timings),
@@ -39,6 +43,7 @@ pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
 
 struct Job<'a> {
     plan: &'a Plan,
+    spelling: &'a OutputArgs,
     outputs: Outputs,
 }
 
@@ -60,7 +65,7 @@ impl Job<'_> {
             let Some(tree) = built.transpose().map_err(|error| input.fail(error))? else {
                 return timed(write, || self.outputs.finish());
             };
-            timed(write, || self.outputs.main(&tree))?;
+            timed(write, || self.outputs.main(self.spelling.tree(&tree)))?;
         }
     }
 
@@ -75,7 +80,9 @@ impl Job<'_> {
         let resampling =
             if supports.is_jackknife { Resampling::jackknife } else { Resampling::bootstrap };
         let build = |data| Recipe { plan, is_replicate: true }.of_alignment::<T>(&data);
-        let keep = &mut |tree: &Tree| self.outputs.beside(tree).ok_or(Error::Cancelled);
+        let keep = &mut |tree: &Tree| {
+            self.outputs.beside(self.spelling.tree(tree)).ok_or(Error::Cancelled)
+        };
         supported((plan, supports), &tree, &resampling(&alignment, supports.seed), build, keep)
     }
 
@@ -92,7 +99,9 @@ impl Job<'_> {
         let tree = recipe.of_matrix(matrix.to_precision::<T>()?)?;
         let resampling = Resampling::parametric(&tree, &matrix, variances, supports.seed)?;
         let build = |data| Ok((Recipe { plan, is_replicate: true }.of_matrix(data)?, false));
-        let keep = &mut |tree: &Tree| self.outputs.beside(tree).ok_or(Error::Cancelled);
+        let keep = &mut |tree: &Tree| {
+            self.outputs.beside(self.spelling.tree(tree)).ok_or(Error::Cancelled)
+        };
         supported((plan, supports), &polish(plan, tree)?, &resampling, build, keep)
     }
 }
@@ -113,16 +122,8 @@ fn polish(plan: &Plan, mut tree: Tree) -> Result<Tree> {
              try a smaller --subtree-size"
         ));
     }
-    // A name may have a comma of its own.
-    let names = |text: &String| match tree.leaf(text) {
-        Some(_) => vec![text.clone()],
-        None => text.split(',').map(String::from).collect(),
-    };
     match &plan.rooting {
+        Some(rooting) => rooting.apply(&tree),
         None => Ok(tree),
-        Some(Rooting::Midpoint) => tree.rooted_at_midpoint(),
-        Some(Rooting::Outgroup(outgroup)) => {
-            tree.rooted_at_outgroup(outgroup.iter().flat_map(names))
-        }
     }
 }

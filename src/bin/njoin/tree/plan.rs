@@ -10,11 +10,12 @@ use neighbor_joining::refine::Refinement;
 use neighbor_joining::sequence::{Model, Undefined};
 use neighbor_joining::{Error, IncompleteMatrix};
 
-use super::args::{self, Args, Method, Negative, Precision, Refine, Root};
+use super::args::{self, Args, Method, Negative, Precision, Refine};
 use crate::distances::{Measure, undefined_hint};
 use crate::failure::{Failure, note};
 use crate::flags::Given;
 use crate::input::Input;
+use crate::rooting::Rooting;
 use crate::sink::share_a_file;
 
 pub struct Plan {
@@ -46,11 +47,6 @@ pub enum Builder {
     Addtree,
     Linkage(Linkage),
     Generalized,
-}
-
-pub enum Rooting {
-    Midpoint,
-    Outgroup(Vec<String>),
 }
 
 pub struct Supports {
@@ -113,12 +109,7 @@ impl Plan {
                 Refine::OlsNni => Refinement::LeastSquaresNni,
             }),
             zero_negative: matches!(args.negative, Negative::Zero),
-            rooting: match args.root {
-                Some(Root::Midpoint) => Some(Rooting::Midpoint),
-                None => {
-                    (!args.outgroup.is_empty()).then(|| Rooting::Outgroup(args.outgroup.clone()))
-                }
-            },
+            rooting: args.rooting.rooting(),
             supports: args.bootstrap.or(args.jackknife).map(|count| Supports {
                 is_jackknife: args.jackknife.is_some(),
                 seed: args.seed,
