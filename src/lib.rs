@@ -89,6 +89,8 @@ pub mod fit;
 
 pub mod join;
 
+pub mod fill;
+
 pub mod linkage;
 
 pub mod refine;

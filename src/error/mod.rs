@@ -66,6 +66,11 @@ pub enum Error {
         taxa: [String; 2],
         /// The distance from the first to the second, and back.
         values: [f64; 2],
+        /// The number of such pairs, as far as they were looked for.
+        count: usize,
+        /// Over those, the sum of the differences as a share of the sum of the larger values: near 0 for
+        /// noise, and near 1 if the two triangles hold different things.
+        discrepancy: f64,
     },
 
     /// A taxon is not at distance zero from itself.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Error;
-use crate::text::Number;
+use crate::text::{Names, Number};
 
 /// A fault in a text, with its place.
 #[derive(Debug)]
@@ -50,6 +50,26 @@ pub enum ReadCause {
     Similarities {
         /// What shows it.
         evidence: &'static str,
+    },
+
+    /// The values are similarities from 0 to 1; see [`Values`](crate::io::Values).
+    #[error("these are similarities from 0 to 1, not distances: {evidence}")]
+    #[non_exhaustive]
+    Fractions {
+        /// What shows it.
+        evidence: &'static str,
+    },
+
+    /// The text is a list of pairs, and does not show which of its columns are meant; see
+    /// [`Layout::columns`](crate::io::Layout::columns).
+    #[error(
+        "this is a list, but it is not clear which of its columns hold the names and the distance: {}",
+        Names(headings)
+    )]
+    #[non_exhaustive]
+    UnclearColumns {
+        /// Those of the list.
+        headings: Vec<String>,
     },
 
     /// The text is well formed, but what it says is not valid: an asymmetric pair, for instance.

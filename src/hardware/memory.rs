@@ -18,12 +18,6 @@ pub(crate) fn filled<T: Clone>(count: usize, value: T, what: &'static str) -> Re
     Ok(items)
 }
 
-pub(crate) fn push<T>(items: &mut Vec<T>, item: T, what: &'static str) -> Result<()> {
-    reserve(items, 1, what)?;
-    items.push(item);
-    Ok(())
-}
-
 /// As [`reserve`], for text.
 pub(crate) fn reserve_text(text: &mut String, more: usize) -> Result<()> {
     let bytes = text.len() as u128 + more as u128;

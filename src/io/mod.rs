@@ -14,8 +14,10 @@
 
 mod alignment;
 mod comments;
+mod detection;
 mod draw;
 mod format;
+mod layout;
 mod matrix;
 mod newick;
 mod nexus;
@@ -27,6 +29,7 @@ mod writer;
 
 pub use draw::{Drawing, Style, draw_svg, draw_text};
 pub use format::Format;
+pub use layout::{Column, Layout, RowNames, Shape, Triangle, Values};
 pub use reader::{Content, Reader};
 pub use shortcuts::{read_alignment, read_matrix, read_trees};
 pub use warning::Warning;

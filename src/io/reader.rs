@@ -5,12 +5,11 @@ use std::fmt;
 use std::io::Read;
 
 use super::alignment::{self, AlignmentPolicy};
-use super::format::{Detected, Format, detect, is_empty_row};
-use super::matrix::delimited::long::Lists;
-use super::matrix::delimited::table::Tables;
-use super::matrix::{Policy, clustal, mega, phylip};
-use super::text::{END, Lines, Parsed, Statements};
-use super::{Warning, newick, nexus};
+use super::detection::{Detected, detect, is_empty_row, suspicion};
+use super::matrix::delimited::{Lists, Tables, value_in};
+use super::matrix::{Found, Policy, clustal, mega, npy, phylip};
+use super::text::{END, Lines, Parsed, Start, Statements};
+use super::{Format, Layout, Values, Warning, newick, nexus};
 use crate::error::ReadCause;
 use crate::sequence::{Alignment, Alphabet};
 use crate::text::Excerpt;
@@ -49,12 +48,11 @@ pub enum Content {
 /// ```
 #[must_use]
 pub struct Reader<R> {
-    format: Option<Format>,
+    /// What is stated, and once the text is open also what was found.
+    layout: Layout,
     policy: Policy,
     alignment_policy: AlignmentPolicy,
     stage: Stage<R>,
-    /// The line at which the data start.
-    first_line: usize,
     warnings: Vec<Warning>,
     warned_of_encoding: bool,
 }
@@ -66,7 +64,8 @@ enum Stage<R> {
     Lists(Lists<R>),
     /// A format that is not read by the line, and has not been parsed yet.
     Text(Format, Statements<R>),
-    Matrices(VecDeque<IncompleteMatrix>),
+    Array(Start<R>),
+    Matrices(VecDeque<Found<f64>>),
     Alignments(VecDeque<Alignment>),
     /// In Newick, or with the state of a NEXUS file.
     Trees(Statements<R>, Option<Box<nexus::trees::Trees>>),
@@ -76,13 +75,12 @@ enum Stage<R> {
 impl<R: Read> Reader<R> {
     /// A reader of `source`, which needs no buffering.
     pub fn new(source: R) -> Self {
-        let (format, policy, alignment_policy, warnings) = Default::default();
+        let (layout, policy, alignment_policy, warnings) = Default::default();
         Self {
-            format,
+            layout,
             policy,
             alignment_policy,
             stage: Stage::Unopened(source),
-            first_line: 1,
             warnings,
             warned_of_encoding: false,
         }
@@ -90,7 +88,17 @@ impl<R: Read> Reader<R> {
 
     /// Sets the format, instead of detecting it.
     pub fn format(mut self, format: Format) -> Self {
-        self.format = Some(format);
+        self.layout.format = Some(format);
+        self
+    }
+
+    /// States parts of the layout, instead of detecting them. It replaces what
+    /// [`format`](Self::format) and [`percent_identity`](Self::percent_identity) have set only where it
+    /// says something.
+    pub fn layout(mut self, layout: Layout) -> Self {
+        let (format, values) =
+            (layout.format.or(self.layout.format), layout.values.or(self.layout.values));
+        self.layout = Layout { format, values, ..layout };
         self
     }
 
@@ -109,7 +117,8 @@ impl<R: Read> Reader<R> {
     /// Reads each value s as a similarity in percent, and keeps the distance (100 − s)/100.
     /// In a list of pairs the two directions are then averaged, since ANI programs estimate each apart.
     pub fn percent_identity(mut self, convert: bool) -> Self {
-        self.policy.percent_identity = convert;
+        let others = self.layout.values.filter(|&values| values != Values::PercentIdentities);
+        self.layout.values = if convert { Some(Values::PercentIdentities) } else { others };
         self
     }
 
@@ -131,17 +140,24 @@ impl<R: Read> Reader<R> {
     ///
     /// [`Error::Read`] if it is empty or in no known format; [`Error::Io`].
     pub fn content(&mut self) -> Result<Content> {
+        Ok(self.contents()?[0])
+    }
+
+    /// All that the text holds, which only in NEXUS can be several things. The first of the `next_…`
+    /// methods that is called decides which of them is read.
+    ///
+    /// # Errors
+    ///
+    /// As [`content`](Self::content).
+    pub fn contents(&mut self) -> Result<Vec<Content>> {
         self.guarded(|reader| {
             Ok(match &mut reader.stage {
-                Stage::Text(Format::Nexus, text) => match nexus::distances::exist(text.whole()?)? {
-                    true => Content::Matrices,
-                    false => Content::Trees,
-                },
-                Stage::Text(Format::Newick, _) | Stage::Trees(..) => Content::Trees,
+                Stage::Text(Format::Nexus, text) => nexus::contents(text.whole()?)?,
+                Stage::Text(Format::Newick, _) | Stage::Trees(..) => vec![Content::Trees],
                 Stage::Text(Format::Fasta | Format::PhylipAlignment, _) | Stage::Alignments(_) => {
-                    Content::Alignments
+                    vec![Content::Alignments]
                 }
-                _ => Content::Matrices,
+                _ => vec![Content::Matrices],
             })
         })
     }
@@ -165,21 +181,30 @@ impl<R: Read> Reader<R> {
                 };
                 reader.stage = Stage::Matrices(reader.some("a distance matrix", matrices)?);
             }
-            let (matrix, legacy_line) = match &mut reader.stage {
-                Stage::Phylip(lines) => (phylip::read(lines, policy)?, lines.legacy_line()),
+            let (found, legacy_line) = match &mut reader.stage {
+                Stage::Phylip(lines) => {
+                    (phylip::read(lines, policy, &mut reader.layout.shape)?, lines.legacy_line())
+                }
                 Stage::Tables(tables) => (tables.read(policy)?, tables.legacy_line()),
                 Stage::Lists(lists) => (lists.read(policy)?, lists.legacy_line()),
+                Stage::Array(_) => {
+                    match std::mem::replace(&mut reader.stage, Stage::Matrices(VecDeque::new())) {
+                        Stage::Array(bytes) => (Some(npy::read(bytes.whole(), policy)?), None),
+                        _ => (None, None),
+                    }
+                }
                 Stage::Matrices(matrices) => {
-                    (matrices.pop_front().map(|matrix| matrix.to_precision()).transpose()?, None)
+                    (matrices.pop_front().map(Found::into_precision).transpose()?, None)
                 }
                 _ => return Err(reader.holds_no("a distance matrix")),
             };
             reader.warn_of_encoding(legacy_line);
-            reader.warnings.extend(
-                matrix.as_ref().and_then(|matrix| Warning::about(matrix, policy.percent_identity)),
-            );
-            reader.warnings.extend(matrix.as_ref().and_then(Warning::about_precision));
-            Ok(matrix)
+            let Some(Found { matrix, warnings }) = found else { return Ok(None) };
+            reader.warnings.extend(warnings);
+            match &reader.layout.names {
+                Some(names) => matrix.with_labels(names).map(Some),
+                None => Ok(Some(matrix)),
+            }
         })
     }
 
@@ -193,6 +218,7 @@ impl<R: Read> Reader<R> {
             let policy = reader.alignment_policy;
             if let Some((format, text)) = reader.whole_text()? {
                 let alignments = match format {
+                    Format::Nexus => nexus::characters::read(text, policy)?,
                     Format::Fasta => vec![alignment::fasta::read(text, policy)?],
                     Format::PhylipAlignment => alignment::phylip::read(text, policy)?,
                     _ => Vec::new(),
@@ -233,13 +259,14 @@ impl<R: Read> Reader<R> {
         })
     }
 
-    /// The format of the text, which is detected unless it was [set](Self::format).
+    /// The layout of the text: what was stated, and what was detected. The shape of a PHYLIP matrix is
+    /// known once it has been read.
     ///
     /// # Errors
     ///
     /// As [`content`](Self::content).
-    pub fn detect(&mut self) -> Result<Format> {
-        self.guarded(|reader| Ok(reader.format.unwrap_or(Format::Table)))
+    pub fn explain(&mut self) -> Result<Layout> {
+        self.guarded(|reader| Ok(reader.layout.clone()))
     }
 
     /// The warnings since the last call.
@@ -250,7 +277,7 @@ impl<R: Read> Reader<R> {
     /// Opens the text if need be and does `read`. A failure leaves the reader unable to go on.
     fn guarded<D>(&mut self, read: impl FnOnce(&mut Self) -> Result<D>) -> Result<D> {
         self.stage = match std::mem::replace(&mut self.stage, Stage::Failed) {
-            Stage::Unopened(source) => self.open(Lines::new(source)?)?,
+            Stage::Unopened(source) => self.open(Start::read(source)?)?,
             Stage::Failed => {
                 return Err(std::io::Error::other("the reader has failed before").into());
             }
@@ -259,23 +286,77 @@ impl<R: Read> Reader<R> {
         read(self).inspect_err(|_| self.stage = Stage::Failed)
     }
 
-    fn open(&mut self, mut lines: Lines<R>) -> Result<Stage<R>> {
-        let mut head = lines.head(HEAD)?;
-        while head.len() == HEAD
-            && head[..HEAD / 2]
-                .iter()
-                .all(|line| line.item.starts_with("# ") || line.item.trim() == "#")
+    fn open(&mut self, start: Start<R>) -> Result<Stage<R>> {
+        let Layout { values, triangle, columns, missing, .. } = &self.layout;
+        let missing = missing.as_deref().and_then(value_in);
+        (self.policy.values, self.policy.triangle, self.policy.missing) =
+            (*values, *triangle, missing);
+        self.policy.first_line = 1;
+        if self
+            .layout
+            .format
+            .map_or(start.bytes().starts_with(npy::MAGIC), |format| format == Format::Npy)
         {
-            lines.skip_to(head[HEAD / 2 - 1].line);
+            self.layout.format = Some(Format::Npy);
+            return Ok(Stage::Array(start));
+        }
+        let format = self.layout.format.or(columns.as_ref().map(|_| Format::Long));
+        let stated = Layout { format, ..self.layout.clone() };
+        let mut lines = Lines::new(start, stated.last_line)?;
+        let detected = self.find_data(&mut lines, &stated)?;
+        let first_line = self.policy.first_line;
+        let (format, stage) = match detected {
+            Detected::Table(table) => {
+                table.describe(&mut self.layout);
+                let ignored = self
+                    .layout
+                    .ignored_columns
+                    .iter()
+                    .flatten()
+                    .filter(|_| stated.ignored_columns.is_none());
+                // Numbers before the names are no loss.
+                let lost = ignored.filter(|&&column| column > 1);
+                self.warnings.extend(lost.map(|&column| Warning::IgnoredColumn { column }));
+                (Format::Table, Stage::Tables(Tables::new(lines, table, first_line)?))
+            }
+            Detected::Long(list) => {
+                list.describe(&mut self.layout);
+                (Format::Long, Stage::Lists(Lists::new(lines, list, first_line)?))
+            }
+            Detected::UnclearList(headings) => {
+                return Err(ReadCause::UnclearColumns { headings }.at(first_line));
+            }
+            Detected::Other(Format::Phylip) => {
+                (Format::Phylip, Stage::Phylip(Parsed::new(lines, phylip::Line::parse)))
+            }
+            Detected::Other(format) => (format, Stage::Text(format, Statements::new(lines))),
+        };
+        (self.layout.format, self.layout.first_line) = (Some(format), Some(first_line));
+        Ok(stage)
+    }
+
+    /// Moves `lines` past comments and titles, and tells what follows.
+    fn find_data(&mut self, lines: &mut Lines<R>, stated: &Layout) -> Result<Detected> {
+        lines.skip_to(stated.first_line.unwrap_or(1))?;
+        let mut head = lines.head(HEAD)?;
+        let is_remark = |text: &str| text.starts_with("# ") || text.trim() == "#";
+        while head.len() == HEAD && head[..HEAD / 2].iter().all(|line| is_remark(&line.item)) {
+            lines.skip_to(head[HEAD / 2 - 1].line)?;
             head = lines.head(HEAD)?;
         }
-        head.retain(|line| !is_empty_row(&line.item));
+        // After PHYLIP's count, even a lone comma is a name.
+        if head.first().is_none_or(|first| phylip::count(&first.item).is_none()) {
+            head.retain(|line| !is_empty_row(&line.item));
+        }
         let texts: Vec<&str> = head.iter().map(|line| line.item.as_str()).collect();
-        let Some((start, detected)) = detect(&texts, self.format) else {
-            let expected = self.format.map_or(
-                "a matrix, an alignment or a tree in a known format".to_owned(),
-                |format| format!("the format {format:?}"),
-            );
+        let Some((start, detected)) = detect(&texts, stated) else {
+            let expected = match (&stated.columns, stated.format) {
+                (Some([a, b, value]), _) => {
+                    format!("a list with names in the columns {a} and {b}, and a number in {value}")
+                }
+                (None, Some(format)) => format.to_string(),
+                (None, None) => "a matrix, an alignment or a tree in a known format".to_owned(),
+            };
             return Err(match head.iter().find(|line| !line.item.starts_with('#')) {
                 Some(first) => ReadCause::unexpected(expected, Excerpt(&first.item)).at(first.line),
                 None => ReadCause::unexpected(expected, END).at(1),
@@ -286,21 +367,10 @@ impl<R: Read> Reader<R> {
             titles
                 .map(|title| Warning::SkippedTitle { line: title.line, text: title.item.clone() }),
         );
-        self.first_line = head[start].line;
-        lines.skip_to(self.first_line);
-        self.format = Some(match detected {
-            Detected::Table(_) => Format::Table,
-            Detected::Long(_) => Format::Long,
-            Detected::Other(format) => format,
-        });
-        Ok(match detected {
-            Detected::Table(layout) => Stage::Tables(Tables::new(lines, layout, self.first_line)),
-            Detected::Long(layout) => Stage::Lists(Lists::new(lines, layout)),
-            Detected::Other(Format::Phylip) => {
-                Stage::Phylip(Parsed::new(lines, phylip::Line::parse))
-            }
-            Detected::Other(format) => Stage::Text(format, Statements::new(lines)),
-        })
+        (self.policy.suspicion, self.policy.first_line) =
+            (suspicion(&texts[..start], &detected), head[start].line);
+        lines.skip_to(head[start].line)?;
+        Ok(detected)
     }
 
     /// The text of a format that is read whole, if it has not been parsed yet.
@@ -336,12 +406,12 @@ impl<R: Read> Reader<R> {
             }
             _ => "a distance matrix",
         };
-        ReadCause::unexpected(expected, found).at(self.first_line)
+        ReadCause::unexpected(expected, found).at(self.policy.first_line)
     }
 }
 
 impl<R> fmt::Debug for Reader<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Reader").field("format", &self.format).finish_non_exhaustive()
+        f.debug_struct("Reader").field("format", &self.layout.format).finish_non_exhaustive()
     }
 }

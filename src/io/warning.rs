@@ -29,6 +29,29 @@ pub enum Warning {
     LooksLikeFractions,
     /// All names are numbers, and not all whole ones: they may be distances.
     NamesLookLikeValues,
+    /// The values lie from 0 to 1 and may be similarities, by their size or their heading, and no diagonal
+    /// says otherwise.
+    LooksLikeSimilarities,
+    /// Some pairs have a value that lies far from all others, and that programs write for "no hit".
+    #[non_exhaustive]
+    LooksLikeNoHit {
+        /// As it stands in the file: 1, 100, or 0 among similarities.
+        value: u8,
+        /// The number of pairs.
+        count: usize,
+    },
+    /// A line below a table was taken for a caption.
+    #[non_exhaustive]
+    SkippedCaption {
+        /// The line, counting from 1.
+        line: usize,
+    },
+    /// A column of a table was left out, as it holds neither names nor distances.
+    #[non_exhaustive]
+    IgnoredColumn {
+        /// The column, counting from 1.
+        column: usize,
+    },
     /// Distances of 2²⁴ or more were read as `f32`, which holds only some whole numbers of that size.
     RoundedWholeNumbers,
     /// PHYLIP's own programs cannot read a name that was written: it has more than ten bytes, or one
@@ -54,34 +77,11 @@ impl Warning {
         let mut unfit = labels.iter().filter(is_unfit);
         Some(Self::NotStrictPhylip { taxon: unfit.next()?.clone(), count: 1 + unfit.count() })
     }
-
-    /// What the values of `matrix` suggest, given whether they were converted from percentages.
-    pub(super) fn about<T: Scalar>(
-        matrix: &IncompleteMatrix<T>,
-        were_percentages: bool,
-    ) -> Option<Self> {
-        let mut numbers = matrix.labels().iter().map(|label| label.parse::<f64>());
-        if numbers.clone().all(|number| number.is_ok())
-            && numbers.any(|number| number.is_ok_and(|number| number.fract() > 0.0))
-        {
-            return Some(Self::NamesLookLikeValues);
-        }
-        let (range, warning) = if were_percentages {
-            (0.99..=1.0, Self::LooksLikeFractions)
-        } else {
-            (70.0..=100.0, Self::LooksLikeIdentities)
-        };
-        let is_outside = |value: f64| {
-            !value.is_nan() && !range.contains(&value) && (value != 0.0 || were_percentages)
-        };
-        (matrix.triangle.find(is_outside).is_none() && matrix.least_positive().is_some())
-            .then_some(warning)
-    }
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
+        let text = match self {
             Self::SkippedTitle { line, text } => {
                 return write!(f, "line {line} was skipped as a title: {}", Excerpt(text));
             }
@@ -91,9 +91,24 @@ impl fmt::Display for Warning {
             Self::LooksLikeIdentities => {
                 "the values all lie from 70 to 100, like percent identities, but were read as distances"
             }
-            Self::LooksLikeFractions => "no value is above 1, but they were read as percent identities",
+            Self::LooksLikeFractions => {
+                "no value is above 1, but they were read as percent identities"
+            }
             Self::NamesLookLikeValues => {
                 "the names are decimal numbers; if they are distances, mend the first cell"
+            }
+            Self::LooksLikeSimilarities => {
+                "the values may be similarities from 0 to 1, but were read as distances"
+            }
+            Self::LooksLikeNoHit { value, count } => {
+                write!(f, "{count} of the values are {value}, far from all others, ")?;
+                "which is how some programs say that a pair has no hit"
+            }
+            Self::SkippedCaption { line } => {
+                return write!(f, "line {line} was skipped as a caption");
+            }
+            Self::IgnoredColumn { column } => {
+                return write!(f, "column {column} was left out, as it holds no distances");
             }
             Self::RoundedWholeNumbers => {
                 "distances reach 16777216, from where f32 rounds even whole numbers"
@@ -102,6 +117,7 @@ impl fmt::Display for Warning {
                 write!(f, "PHYLIP's own programs would misread or refuse {count} of the names, ")?;
                 return write!(f, "such as {taxon:?}: they take ten bytes, and none of ():;,[]");
             }
-        })
+        };
+        f.write_str(text)
     }
 }

@@ -5,8 +5,7 @@ use std::io::{BufWriter, Write};
 use std::ops::Range;
 
 use super::Warning;
-use super::matrix::delimited::escape_formula;
-use super::matrix::delimited::long::LONG_HEADER;
+use super::matrix::delimited::{LONG_HEADER, escape_formula};
 use super::text::parse_value;
 use crate::matrix::{pairs, shortest};
 use crate::text::{Number, to_digits};

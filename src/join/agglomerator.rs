@@ -124,6 +124,9 @@ impl Agglomerator {
     ///
     /// Where only one of two joined nodes has a distance to a third, the new node takes that one.
     ///
+    /// With [`IncompleteQ`](super::IncompleteQ) this takes O(n³) time while a hole is left: seconds for 1,000
+    /// taxa, where a complete matrix takes a hundredth. For more, [`fill`](crate::fill) the holes first.
+    ///
     /// # Errors
     ///
     /// Those of [`build`](Self::build); [`Error::Missing`](crate::Error::Missing) if there are

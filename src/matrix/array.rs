@@ -38,9 +38,10 @@ pub(super) fn read<T: Scalar>(
         if is_hole(upper) || is_hole(lower) {
             return Ok(upper.max(lower));
         }
-        symmetry
-            .reconcile(upper, lower)
-            .ok_or_else(|| Error::Asymmetric { taxa: labels.pair(j, i), values })
+        symmetry.reconcile(upper, lower).ok_or_else(|| {
+            let discrepancy = (upper - lower).abs() / upper.abs().max(lower.abs());
+            Error::Asymmetric { taxa: labels.pair(j, i), values, count: 1, discrepancy }
+        })
     };
     for top in (0..rows).step_by(TILE) {
         for left in (0..=top).step_by(TILE) {

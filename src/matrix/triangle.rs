@@ -133,6 +133,11 @@ impl<T: Scalar> Triangle<T> {
         self.cells[pair_index(i, j)] = T::narrow(value);
     }
 
+    #[inline]
+    pub(crate) fn cell_mut(&mut self, i: usize, j: usize) -> &mut T {
+        &mut self.cells[pair_index(i, j)]
+    }
+
     /// The first `(i, j)`, with `j < i`, whose value passes `test`.
     pub(crate) fn find(&self, test: impl Fn(f64) -> bool) -> Option<(usize, usize)> {
         // Without an early exit the loop over a row vectorises.

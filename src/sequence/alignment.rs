@@ -12,6 +12,8 @@ pub enum Alphabet {
     Nucleotide,
     /// The 20 amino acids, `U` and `O`. `B`, `J`, `Z`, `X` and `*` are unknown.
     Protein,
+    /// Characters of morphology or of languages: each digit and each letter is a state.
+    Standard,
 }
 
 /// The state of a gap or an ambiguous symbol.
@@ -25,6 +27,7 @@ impl Alphabet {
         let (known, unknown): (&[u8], &[u8]) = match self {
             Self::Nucleotide => (b"AGCTU", b"RYSWKMBDHVNX"),
             Self::Protein => (b"ACDEFGHIKLMNPQRSTVWYUO", b"BJZX*"),
+            Self::Standard => (b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ", b""),
         };
         let mut states = [INVALID; 256];
         unknown.iter().chain(GAPS).for_each(|&symbol| states[usize::from(symbol)] = UNKNOWN);
@@ -33,6 +36,14 @@ impl Alphabet {
                 if self == Self::Nucleotide { u8::min(state, 3) } else { state };
         }
         states
+    }
+
+    /// The symbol that stands for any of `symbols`.
+    pub(crate) fn code_for(self, symbols: &[u8]) -> u8 {
+        let states = self.states();
+        let bit = |symbol: &u8| 1 << states[usize::from(symbol.to_ascii_uppercase())].min(4);
+        let set: usize = symbols.iter().map(bit).fold(0, |set, bit| set | bit);
+        b"?AGRCMSVTWKDYHBN".get(set).copied().filter(|_| self == Self::Nucleotide).unwrap_or(b'?')
     }
 
     /// Nucleotides if nine letters in ten are bases, or if half are and all are IUPAC codes.
@@ -51,7 +62,7 @@ impl Alphabet {
 
 /// Whether `byte` is a symbol of some alphabet, in either case.
 pub(crate) fn is_symbol(byte: u8) -> bool {
-    byte.is_ascii_alphabetic() || byte == b'*' || GAPS.contains(&byte)
+    byte.is_ascii_alphanumeric() || byte == b'*' || GAPS.contains(&byte)
 }
 
 /// One or more named sequences of one length.

@@ -131,11 +131,13 @@ impl DistanceEstimator {
             Alphabet::Protein => {
                 (Model::Poisson, |model| matches!(model, Model::Snp | Model::P | Model::Poisson))
             }
+            Alphabet::Standard => (Model::P, |model| matches!(model, Model::Snp | Model::P)),
         };
         let model = self.model.unwrap_or(default);
         let expected = match alignment.alphabet() {
             Alphabet::Nucleotide => "one for nucleotides, which these sequences are",
             Alphabet::Protein => "one for proteins, which these sequences are",
+            Alphabet::Standard => "Snp or P, since these are standard characters",
         };
         Error::require(suits(model), "the model", format_args!("{model:?}"), expected)?;
         if let Some(alpha) = self.gamma {

@@ -32,7 +32,7 @@ pub(crate) struct Planes {
 
 impl Planes {
     pub(crate) fn new(alignment: &Alignment) -> Result<Self> {
-        let planes = if alignment.alphabet() == Alphabet::Nucleotide { 3 } else { 6 };
+        let planes = if alignment.alphabet() == Alphabet::Nucleotide { 3 } else { 7 };
         let words = alignment.site_count().div_ceil(64).next_multiple_of(BLOCK);
         let mut bits =
             memory::filled(alignment.taxon_count() * planes * words, 0, "the alignment")?;
@@ -116,12 +116,12 @@ impl Planes {
                 counts.purine_transitions += ones(low & !(a[2][word] | b[2][word]));
             }
         } else {
-            let (a, b) = (self.of::<6>(i), self.of::<6>(j));
+            let (a, b) = (self.of::<7>(i), self.of::<7>(j));
             for word in 0..self.words {
                 let both = a[0][word] & b[0][word];
                 counts.sites += ones(both);
                 counts.differences += ones(
-                    both & (1..6).fold(0, |any, plane| any | (a[plane][word] ^ b[plane][word])),
+                    both & (1..7).fold(0, |any, plane| any | (a[plane][word] ^ b[plane][word])),
                 );
             }
         }

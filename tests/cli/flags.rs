@@ -72,6 +72,10 @@ fn each_flag_is_followed_warned_of_or_refused() {
         ("matrix - --percent-identity", "(a:1,b:2);"),
         ("matrix - --first-word", "2 2\na AC\nb AC\n"),
         ("check - --symmetrize", ALIGNMENT),
+        ("tree - --similarity", ALIGNMENT),
+        ("tree - --triangle lower", ALIGNMENT),
+        ("tree - --missing 1", ALIGNMENT),
+        ("matrix - --fill 1", "(a:1,b:2);"),
         ("tree - --percent-identity --allow-negative", "2\na\nb 98\n"),
     ] {
         assert_eq!(outcome(&folder, arguments, input), 'w', "{arguments}");

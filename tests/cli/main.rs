@@ -1,5 +1,6 @@
 //! `njoin`, run as its users run it.
 
+mod cases;
 mod edit;
 mod files;
 mod flags;
@@ -7,6 +8,7 @@ mod flags;
 mod memory;
 mod notes;
 mod others;
+mod reading;
 #[cfg(unix)]
 mod redirection;
 mod supports;

@@ -73,7 +73,7 @@ fn an_error_names_its_data_set_and_hints_only_at_what_would_work() {
     };
     assert!(folder.run("tree second_has_nan.dist", "").err.contains(".dist, matrix 2: 1 of"));
     assert!(hint("tree second_has_nan.dist").starts_with("--allow-missing"));
-    assert_eq!(hint("tree second_has_nan.dist --method single"), "");
+    assert!(!hint("tree second_has_nan.dist --method single").contains("--allow-missing"));
     assert_eq!(hint("tree saturated.fa --refine nni"), "--cap D gives such pairs the distance D\n");
 }
 

@@ -61,11 +61,8 @@ fn no_support_runs_into_a_line() {
             shown += 1;
         }
         assert_eq!((drawing.omitted_labels(), shown + drawing.omitted_supports()), (0, leaves - 3));
-        assert!(if style == Style::Rectangular {
-            shown == leaves - 3
-        } else {
-            2 * shown > leaves - 3
-        });
+        let least = if style == Style::Rectangular { leaves - 3 } else { (leaves - 3) / 2 + 1 };
+        assert!(shown >= least, "{style:?}: {shown} of {leaves}");
     }
 }
 

@@ -1,6 +1,7 @@
 //! `njoin check`.
 
 use neighbor_joining::check::examine;
+use neighbor_joining::io::Content;
 
 use crate::distances::SequenceArgs;
 use crate::failure::Failure;
@@ -26,8 +27,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
-    let (mut input, content) = args.matrix.open_with(&args.reading, given)?;
-    let (measure, mut output) = (args.sequences.measure(content, true)?, args.output.create()?);
+    let (mut input, content) = args.matrix.open_with(&args.reading, given, Content::Trees)?;
+    let (measure, mut output) =
+        (args.sequences.measure(content, true, args.reading.fill)?, args.output.create()?);
     let mut gap = "";
     while let Some(matrix) = measure.next_matrix(&mut input)? {
         let _task = Task::new("checking");

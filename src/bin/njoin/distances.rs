@@ -12,6 +12,7 @@ use neighbor_joining::{DistanceMatrix, Error, IncompleteMatrix, Result, Scalar};
 use crate::failure::{Failure, note, warn};
 use crate::input::Input;
 use crate::progress::Task;
+use crate::reading::Fill;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Alignments")]
@@ -73,6 +74,8 @@ pub struct Measure {
     pub gamma: Option<f64>,
     pub deletion: Deletion,
     pub undefined: Undefined,
+    /// What then becomes of the distances that are missing.
+    pub fill: Option<Fill>,
 }
 
 /// The pairs that did not get the distance of the model.
@@ -86,7 +89,12 @@ pub struct Mended {
 
 impl SequenceArgs {
     /// Fails if one of these options is given for something other than alignments.
-    pub fn measure(&self, content: Content, allow_missing: bool) -> Result<Measure, Failure> {
+    pub fn measure(
+        &self,
+        content: Content,
+        allow_missing: bool,
+        fill: Option<Fill>,
+    ) -> Result<Measure, Failure> {
         let is_used = self.model.is_some()
             || self.gamma.is_some()
             || self.deletion.is_some()
@@ -95,7 +103,8 @@ impl SequenceArgs {
             !is_used || content == Content::Alignments,
             "--model, --gamma, --deletion and --cap need an alignment",
         )?;
-        let otherwise = if allow_missing { Undefined::Missing } else { Undefined::Fail };
+        let otherwise =
+            if allow_missing || fill.is_some() { Undefined::Missing } else { Undefined::Fail };
         Ok(Measure {
             content,
             model: self.model.map(|model| match model {
@@ -112,6 +121,7 @@ impl SequenceArgs {
                 Some(DeletionName::Pairwise) | None => Deletion::Pairwise,
             },
             undefined: self.cap.map_or(otherwise, Undefined::Cap),
+            fill,
         })
     }
 }
@@ -177,7 +187,22 @@ impl Measure {
 
     /// What becomes of an undefined distance.
     pub fn mending(&self) -> &'static str {
-        if self.undefined == Undefined::Missing { "left missing" } else { "capped" }
+        match self.undefined {
+            Undefined::Missing if self.fill.is_some() => "filled",
+            Undefined::Missing => "left missing",
+            _ => "capped",
+        }
+    }
+
+    pub fn filled<T: Scalar>(
+        &self,
+        matrix: IncompleteMatrix<T>,
+        tells: bool,
+    ) -> Result<IncompleteMatrix<T>> {
+        match self.fill {
+            Some(fill) => fill.apply(matrix, tells),
+            None => Ok(matrix),
+        }
     }
 
     /// The next data set of any kind, as a matrix.
@@ -187,13 +212,13 @@ impl Measure {
                 self.report_sites(&alignment);
                 let (matrix, mended) = self.distances(&alignment, Task::new("distances"))?;
                 self.report_pairs(mended);
-                Ok(matrix)
+                self.filled(matrix, true)
             }),
             Content::Trees => input.tree()?.map(|tree| {
                 let _task = Task::new("path lengths");
                 tree.path_lengths().map(Into::into)
             }),
-            _ => return input.matrix(),
+            _ => input.matrix()?.map(|matrix| self.filled(matrix, true)),
         };
         converted.transpose().map_err(|error| input.fail(error))
     }

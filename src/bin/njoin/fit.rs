@@ -1,6 +1,7 @@
 //! `njoin fit`.
 
 use clap::ValueEnum;
+use neighbor_joining::io::Content;
 use neighbor_joining::{DistanceMatrix, Error, IncompleteMatrix, Result, Tree, fit};
 
 use crate::distances::{SequenceArgs, undefined_hint};
@@ -74,8 +75,8 @@ pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
     )?;
     let mut trees = args.tree.open()?;
     let mut next = trees.tree()?;
-    let (input, content) = args.matrix.open_with(&args.reading, given)?;
-    let measure = args.sequences.measure(content, args.allow_missing)?;
+    let (input, content) = args.matrix.open_with(&args.reading, given, Content::Alignments)?;
+    let measure = args.sequences.measure(content, args.allow_missing, args.reading.fill)?;
     let matrix = input.only(|input| measure.next_matrix(input));
     let matrix = matrix.map_err(|failure| failure.hinted(|error| undefined_hint(error, false)))?;
     let complete = |source: &Source| {
@@ -104,7 +105,7 @@ pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
 
 fn hint(error: &Error) -> Option<&'static str> {
     matches!(error, Error::Missing { .. })
-        .then_some("--objective wls --allow-missing fits the distances that are known")
+        .then_some("--fill gives them a distance; --objective wls --allow-missing fits the distances that are known")
 }
 
 enum Distances {

@@ -2,22 +2,23 @@
 
 use std::fmt;
 use std::fs::File;
-use std::io::{self, Cursor, Read, Seek};
+use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 
-use flate2::read::MultiGzDecoder;
-use neighbor_joining::io::{Content, Reader};
+use encoding_rs::Encoding;
+use neighbor_joining::io::{Content, Format, Reader};
 use neighbor_joining::sequence::Alignment;
 use neighbor_joining::{Error, IncompleteMatrix, Result, Scalar, Tree};
 
-use crate::failure::{Failure, warn};
+use crate::failure::{Failure, tell, warn};
 use crate::flags::Given;
 use crate::progress::{Count, Task};
-use crate::reading::ReadArgs;
+use crate::reading::{ReadArgs, advice};
+use crate::unpacking::{Transcoded, unpacked};
 
-/// A file, or `-` for standard input; either may be gzipped.
+/// A file, or `-` for standard input; either may be compressed.
 #[derive(Clone)]
 pub struct Source(PathBuf);
 
@@ -52,16 +53,21 @@ impl Source {
         self.raw().and_then(|raw| Input::new(self, raw, None)).map_err(|error| self.fail(error))
     }
 
-    /// Opens the main input, and says what it holds.
+    /// Opens the main input, and says what is taken from it. `preferred` is the choice between the trees and
+    /// the characters of a file that has both.
     pub fn open_with<'a>(
         &'a self,
         reading: &'a ReadArgs,
         given: &Given<'_>,
+        preferred: Content,
     ) -> Result<(Input<'a>, Content), Failure> {
         let opened = self.raw().and_then(|raw| Input::new(self, raw, Some(reading)));
         let mut input = opened.map_err(|error| self.fail(error))?;
-        let (format, content) = (input.read(Reader::detect)?, input.read(Reader::content)?);
-        reading.review(given, format, content);
+        input.reader = reading.configure(input.reader)?;
+        input.format = input.read(Reader::explain)?.format;
+        let content = reading.choose(&input.read(Reader::contents)?, preferred, given, self)?;
+        reading.review(given, input.format, content);
+        input.explain_if(content != Content::Matrices);
         Ok((input, content))
     }
 
@@ -99,7 +105,7 @@ impl Source {
         let mut bytes = Vec::new();
         let read = self
             .raw()
-            .and_then(|raw| unpacked(Counted(raw.0, Arc::default()))?.read_to_end(&mut bytes));
+            .and_then(|raw| decoded(Counted(raw.0, Arc::default()))?.read_to_end(&mut bytes));
         read.map_err(|error| self.fail(error))?;
         let encoding = if str::from_utf8(&bytes).is_ok() {
             encoding_rs::UTF_8
@@ -130,12 +136,15 @@ impl Read for Counted {
     }
 }
 
-fn unpacked(mut raw: Counted) -> io::Result<Box<dyn Read>> {
-    let mut magic = Vec::new();
-    raw.by_ref().take(2).read_to_end(&mut magic)?;
-    let gzipped = magic == [0x1f, 0x8b];
-    let whole = Cursor::new(magic).chain(raw);
-    Ok(if gzipped { Box::new(MultiGzDecoder::new(whole)) } else { Box::new(whole) })
+/// The encoding that the user has named for all text that is read.
+pub static ENCODING: OnceLock<&'static Encoding> = OnceLock::new();
+
+fn decoded(raw: Counted) -> io::Result<Box<dyn Read>> {
+    let bytes = unpacked(raw)?;
+    Ok(match ENCODING.get() {
+        Some(encoding) => Box::new(Transcoded::new(bytes, encoding)),
+        None => bytes,
+    })
 }
 
 /// An open source, which passes its warnings and errors on with its name.
@@ -143,6 +152,7 @@ pub struct Input<'a> {
     source: &'a Source,
     reading: Option<&'a ReadArgs>,
     reader: Reader<Box<dyn Read>>,
+    format: Option<Format>,
     bytes: Arc<Count>,
     /// The number of data sets so far, and what they are.
     taken: usize,
@@ -152,11 +162,8 @@ pub struct Input<'a> {
 impl<'a> Input<'a> {
     fn new(source: &'a Source, raw: Raw, reading: Option<&'a ReadArgs>) -> io::Result<Self> {
         let bytes = Arc::new(Count { total: raw.1.into(), ..Count::default() });
-        let mut reader = Reader::new(unpacked(Counted(raw.0, bytes.clone()))?);
-        if let Some(reading) = reading {
-            reader = reading.configure(reader);
-        }
-        Ok(Self { source, reading, reader, bytes, taken: 0, noun: "" })
+        let reader = Reader::new(decoded(Counted(raw.0, bytes.clone()))?);
+        Ok(Self { source, reading, reader, format: None, bytes, taken: 0, noun: "" })
     }
 
     /// Work that goes as far as the reading does.
@@ -182,7 +189,22 @@ impl<'a> Input<'a> {
     }
 
     pub fn matrix<T: Scalar>(&mut self) -> Result<Option<IncompleteMatrix<T>>, Failure> {
-        self.next("matrix", Reader::next_matrix)
+        // Of a file that is refused, it helps most to know how it was read.
+        let before = self.reader.explain().ok().filter(|_| self.taken == 0 && self.explains());
+        let matrix = self.next("matrix", Reader::next_matrix);
+        before.filter(|_| matrix.is_err()).inspect(|layout| tell(layout));
+        self.explain_if(self.taken == 1 && matches!(matrix, Ok(Some(_))));
+        matrix
+    }
+
+    fn explains(&self) -> bool {
+        self.reading.is_some_and(|reading| reading.explain)
+    }
+
+    fn explain_if(&mut self, is_time: bool) {
+        if is_time && self.explains() {
+            self.reader.explain().iter().for_each(tell);
+        }
     }
 
     pub fn alignment(&mut self) -> Result<Option<Alignment>, Failure> {
@@ -223,10 +245,12 @@ impl<'a> Input<'a> {
         let result = read(&mut self.reader);
         drop(task);
         for warning in self.reader.take_warnings() {
-            let advice = self.reading.and_then(|reading| reading.advice(&warning));
+            let advice = advice(&warning, self.reading.is_some());
             let advice = advice.map_or(String::new(), |advice| format!("; {advice}"));
             warn(format_args!("{}: {warning}{advice}", self.place(self.taken)));
         }
-        result.map_err(|error| self.fail(error).hinted(|error| self.reading?.hint(error)))
+        result.map_err(|error| {
+            self.fail(error).hinted(|error| self.reading?.hint(error, self.format))
+        })
     }
 }

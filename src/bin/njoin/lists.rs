@@ -1,6 +1,6 @@
 //! Small files of names.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::failure::Failure;
 use crate::input::Source;
@@ -22,6 +22,25 @@ fn bare(cell: &str) -> String {
 /// One name a line.
 pub fn names(source: &Source) -> Result<Vec<String>, Failure> {
     Ok(lines(source)?.iter().map(|(_, line)| bare(line)).collect())
+}
+
+/// The same, or PLINK's family and individual. The individual is the name, unless two share it.
+pub fn taxa(source: &Source) -> Result<Vec<String>, Failure> {
+    let mut lines = names(source)?;
+    let has_header = lines.first().is_some_and(|line| line.starts_with("#FID") || line == "#IID");
+    lines.drain(..usize::from(has_header));
+    let is_plink = has_header || source.path().extension().is_some_and(|end| end == "id");
+    let split = |line: &String| {
+        let mut parts = line.split(|c| c == '\t' || (is_plink && c == ' ')).map(String::from);
+        parts.next().zip(parts.next()).filter(|_| parts.next().is_none())
+    };
+    let Some(pairs) = lines.iter().map(split).collect::<Option<Vec<_>>>() else { return Ok(lines) };
+    let is_unique =
+        HashSet::<&String>::from_iter(pairs.iter().map(|pair| &pair.1)).len() == pairs.len();
+    Ok(pairs
+        .into_iter()
+        .map(|(family, own)| if is_unique { own } else { format!("{family}_{own}") })
+        .collect())
 }
 
 /// An old and a new name a line, between the first of tab, comma, semicolon and blank that all lines have.

@@ -29,6 +29,7 @@ mod replacement;
 mod rooting;
 mod sink;
 mod tree;
+mod unpacking;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -51,6 +52,10 @@ struct Cli {
     /// The number of threads; it never changes the result [default: one for each core]
     #[arg(long, global = true, value_name = "N")]
     threads: Option<NonZeroUsize>,
+
+    /// The code page of the text that is read, such as windows-1250 or shift_jis [default: UTF-8]
+    #[arg(long, global = true, value_name = "NAME", value_parser = unpacking::encoding)]
+    encoding: Option<&'static encoding_rs::Encoding>,
 }
 
 #[derive(Subcommand)]
@@ -92,6 +97,7 @@ fn main() -> ExitCode {
     let given = Given(matches.subcommand().map_or(&matches, |(_, matches)| matches));
     process::prepare();
     progress::start();
+    cli.encoding.inspect(|&encoding| _ = input::ENCODING.set(encoding));
     let threads = cli.threads.map_or(0, |threads| threads.get().min(1024));
     let outcome = match rayon::ThreadPoolBuilder::new().num_threads(threads).build() {
         Ok(pool) => pool.install(|| run(&cli.command, &given)),

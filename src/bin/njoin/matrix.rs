@@ -66,8 +66,8 @@ pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
         Target::Nexus => MatrixFormat::Nexus,
         Target::Long => MatrixFormat::Long,
     };
-    let (mut input, content) = args.input.open_with(&args.reading, given)?;
-    let measure = args.sequences.measure(content, args.allow_missing)?;
+    let (mut input, content) = args.input.open_with(&args.reading, given, Content::Trees)?;
+    let measure = args.sequences.measure(content, args.allow_missing, args.reading.fill)?;
     let is_computed = content == Content::Alignments;
     given.needless_unless(is_computed, &["allow-missing"], "here unless an alignment is read");
     let mut output = args.output.create()?;

@@ -20,7 +20,7 @@ pub(in crate::io) fn read(text: &str, policy: AlignmentPolicy) -> Result<Alignme
             if name.is_empty() {
                 return Err(ReadCause::unexpected("a name after '>'", "none").at(line));
             }
-            records.push(Record { line, name: name.to_owned(), symbols: Vec::new() });
+            records.push(Record::new(line, name));
         } else if !text.is_empty() && !text.starts_with([';', '#']) {
             let record = records
                 .last_mut()

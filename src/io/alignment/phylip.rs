@@ -1,7 +1,7 @@
 //! PHYLIP alignments. The file does not say whether it is interleaved, nor where its names end, so
 //! each way is tried, and exactly one alignment must come of them.
 
-use super::{AlignmentPolicy, Record, assemble};
+use super::{AlignmentPolicy, Record, assemble, copy_matches};
 use crate::error::ReadCause;
 use crate::io::text::END;
 use crate::sequence::Alignment;
@@ -12,6 +12,15 @@ type Line<'a> = (usize, &'a str);
 type Naming = fn(&str) -> (&str, &str);
 
 const NAMINGS: [Naming; 3] = [relaxed, strict, up_to_a_gap];
+
+/// What the digits among the symbols are. Each meaning is tried only if those before it fail.
+#[derive(Clone, Copy, PartialEq)]
+enum Digits {
+    Faults,
+    /// Counts of sites, which PHYLIP passes over.
+    Numbering,
+    States,
+}
 
 fn relaxed(text: &str) -> (&str, &str) {
     text.trim_start().split_once([' ', '\t']).unwrap_or((text, ""))
@@ -51,14 +60,7 @@ pub(in crate::io) fn read(text: &str, policy: AlignmentPolicy) -> Result<Vec<Ali
             ReadCause::unexpected("the numbers of taxa and of sites", Excerpt(text)).at(line)
         })?;
         let mut records = read_any_way(&mut rest, counts, interleaved, line)?;
-        // A dot repeats the first sequence.
-        if let [first, others @ ..] = &mut records[..] {
-            for (symbol, &copied) in
-                others.iter_mut().flat_map(|record| record.symbols.iter_mut().zip(&first.symbols))
-            {
-                *symbol = if *symbol == b'.' { copied } else { *symbol };
-            }
-        }
+        copy_matches(&mut records);
         alignments.push(assemble(&records, policy)?);
     }
     Ok(alignments)
@@ -72,13 +74,21 @@ fn read_any_way(
 ) -> Result<Vec<Record>> {
     let mut found: Option<(Vec<Record>, &[Line<'_>])> = None;
     let mut fault = (0, ReadCause::unexpected("sequences", END).at(first_line));
-    for naming in NAMINGS {
+    let ways = [Digits::Faults, Digits::Numbering, Digits::States];
+    for (digits, (rank, naming)) in ways
+        .into_iter()
+        .flat_map(|digits| std::iter::repeat(digits).zip(NAMINGS.into_iter().enumerate()))
+    {
+        if rank == 0 && found.is_some() {
+            break;
+        }
         for interleaved in
             [false, true].into_iter().filter(|&way| declared.is_none_or(|declared| declared == way))
         {
             let mut attempt = Attempt {
                 lines,
                 naming,
+                digits,
                 sites: counts[1],
                 records: Vec::new(),
                 last_line: first_line,
@@ -109,6 +119,7 @@ fn read_any_way(
 struct Attempt<'a, 'text> {
     lines: &'a [Line<'text>],
     naming: Naming,
+    digits: Digits,
     sites: usize,
     records: Vec<Record>,
     last_line: usize,
@@ -153,7 +164,7 @@ impl Attempt<'_, '_> {
             if name.trim().is_empty() {
                 return Err(ReadCause::unexpected("a name", Excerpt(text)).at(line));
             }
-            self.records.push(Record { line, name: name.trim().to_owned(), symbols: Vec::new() });
+            self.records.push(Record::new(line, name.trim()));
             text = symbols;
         } else if name.trim() == self.records[taxon].name
             && !name.trim().bytes().all(|byte| b"ACGTU".contains(&byte))
@@ -162,7 +173,23 @@ impl Attempt<'_, '_> {
             // Some programs repeat the names in every block.
             text = symbols;
         }
-        self.records[taxon].extend(text, line)?;
+        let (record, is_digit) = (&mut self.records[taxon], |c: char| c.is_ascii_digit());
+        match self.digits {
+            Digits::Numbering => {
+                // Digits that cling to letters may be the end of a name.
+                let mut words =
+                    text.split_ascii_whitespace().filter(|word| !word.chars().all(is_digit));
+                words.try_for_each(|word| record.extend(word, line))?;
+            }
+            _ => record.extend(text, line)?,
+        }
+        if let Some(site) = record
+            .digit_line
+            .filter(|_| self.digits != Digits::States)
+            .and_then(|_| record.symbols.iter().position(u8::is_ascii_digit))
+        {
+            return Err(record.no_letter(line, site + 1, char::from(record.symbols[site])));
+        }
         if self.records[taxon].symbols.len() > self.sites {
             Err(self.wrong_length(taxon, self.sites))
         } else {

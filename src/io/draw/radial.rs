@@ -69,11 +69,8 @@ pub(super) fn unrooted(tree: &Tree, depths: &Depths) -> Scene {
         .map(|ranks| step * (ranks.start + ranks.end) as f64 / 2.0)
         .collect();
     let mut scene = Scene::default();
-    scene.span = if has_text {
-        (5.0 * ARC / step).clamp(400.0, 1500.0)
-    } else {
-        RADIUS_WITHOUT_LABELS
-    };
+    scene.span =
+        if has_text { (5.0 * ARC / step).clamp(400.0, 1500.0) } else { RADIUS_WITHOUT_LABELS };
     let length = |node: usize| depths.x[node] - depths.x[tree.parents[node]];
     let (mut points, span) = (vec![CENTRE; tree.node_count()], scene.span);
     for node in (0..tree.root_index()).rev() {
@@ -103,7 +100,7 @@ pub(super) fn unrooted(tree: &Tree, depths: &Depths) -> Scene {
             |side: f64| (toward(toward(middle, angle + side, 6.5), angle + PI, width / 2.0), angle);
         let around =
             [3, 9, 2, 10, 4, 8, 1, 11, 5, 7, 0, 6].map(|hour| angle + f64::from(hour) * TAU / 12.0);
-        let away = [4.0, 9.0]
+        let away = [4.0, 9.0, 15.0]
             .into_iter()
             .flat_map(|gap| around.map(|angle| (toward(middle, angle, gap), angle)));
         scene.remark(remark, [along(-FRAC_PI_2), along(FRAC_PI_2)].into_iter().chain(away));

@@ -71,7 +71,8 @@ pub(super) fn scene(tree: &Tree, depths: &Depths, keeps_text: bool) -> Scene {
         // On the left it must stay above its own edge, or it would seem to be another's.
         let room = x - points[tree.parents[node.index()]][0];
         let fits_above = Text::width(&content, REMARK_SIZE) + 4.0 <= room;
-        scene.remark(content, places.into_iter().skip(usize::from(!fits_above)));
+        let farther = (1..12).map(|k| ([x + 3.0 + 5.0 * f64::from(k), lane * row], 0.0));
+        scene.remark(content, places.into_iter().skip(usize::from(!fits_above)).chain(farther));
     }
     scene
 }

@@ -3,12 +3,14 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use super::intake::{Conflicts, Found, Intake};
 use super::policy::{Policy, justifies};
 use crate::error::ReadCause;
 use crate::hardware::simd::vectorized;
 use crate::hardware::threads;
-use crate::matrix::{Labels, Triangle};
-use crate::{Error, IncompleteMatrix, Result, Scalar};
+use crate::io::Triangle as Half;
+use crate::matrix::Triangle;
+use crate::{Error, Result, Scalar};
 
 /// Rows are stored this many at a time, so that their upper parts fill whole cache lines.
 const ROWS_PER_BATCH: usize = 64;
@@ -39,12 +41,9 @@ impl Row {
     }
 }
 
-/// A pair whose two directions disagree: the row being stored, the other taxon, the two values.
-type Conflict<'a> = (&'a Row, usize, [f64; 2]);
-
 pub(in crate::io) struct Assembler<T> {
     size: usize,
-    policy: Policy,
+    intake: Intake,
     labels: Vec<String>,
     positions: HashMap<String, usize>,
     pending: Vec<Row>,
@@ -55,12 +54,13 @@ pub(in crate::io) struct Assembler<T> {
 }
 
 impl<T: Scalar> Assembler<T> {
-    /// For a matrix that claims to have `size` taxa. Allocates nothing yet.
+    /// For a matrix that claims to have `size` taxa. Allocates nothing yet. A lower triangle may
+    /// have more, and grows with its names.
     pub(in crate::io) fn new(size: usize, policy: Policy) -> Self {
         let (labels, positions, pending) = Default::default();
         Self {
             size,
-            policy,
+            intake: Intake::new(policy),
             labels,
             positions,
             pending,
@@ -78,6 +78,7 @@ impl<T: Scalar> Assembler<T> {
             return Err(ReadCause::Invalid(error).at(line));
         }
         self.labels.push(label);
+        self.size = self.size.max(self.labels.len());
         Ok(())
     }
 
@@ -86,14 +87,15 @@ impl<T: Scalar> Assembler<T> {
         if row.columns().contains(&row.taxon) {
             let diagonal =
                 std::mem::replace(&mut row.values[row.taxon - row.first_column], f64::NAN);
-            self.policy
-                .check_diagonal(label, diagonal)
-                .map_err(|cause| cause.in_row(row.line, label))?;
+            self.intake.diagonal(diagonal, row.line, label)?;
         }
-        if !row.is_ordinary || self.policy.percent_identity {
-            self.policy
-                .admit::<T>(&mut row.values)
-                .map_err(|cause| cause.in_row(row.line, label))?;
+        if let Some(half) = self.intake.policy.triangle {
+            let before_diagonal = row.taxon.saturating_sub(row.first_column).min(row.values.len());
+            let (lower, upper) = row.values.split_at_mut(before_diagonal);
+            if half == Half::Lower { upper } else { lower }.fill(f64::NAN);
+        }
+        if !row.is_ordinary || !self.intake.is_plain() {
+            self.intake.admit::<T>(&mut row.values, row.line, label)?;
         }
         self.rows_in_order =
             self.rows_in_order.filter(|&count| count == row.taxon).map(|count| count + 1);
@@ -105,9 +107,9 @@ impl<T: Scalar> Assembler<T> {
         Ok(())
     }
 
-    pub(in crate::io) fn finish(mut self) -> Result<IncompleteMatrix<T>> {
+    pub(in crate::io) fn finish(mut self) -> Result<Found<T>> {
         let triangle = self.store_pending()?;
-        IncompleteMatrix::from_parts(Labels::unchecked(self.labels), triangle)
+        self.intake.finish(self.labels, triangle)
     }
 
     fn store_pending(&mut self) -> Result<Triangle<T>> {
@@ -115,7 +117,8 @@ impl<T: Scalar> Assembler<T> {
             Some(triangle) => triangle,
             None => Triangle::filled(self.size, f64::NAN)?,
         };
-        let (policy, pending) = (&self.policy, &self.pending);
+        triangle.grow(self.size, f64::NAN)?;
+        let (policy, pending) = (&self.intake.policy, &self.pending);
         let reaching_right: Vec<&Row> =
             pending.iter().filter(|row| row.columns().end > row.taxon + 1).collect();
         let mut stored: Vec<&mut [T]> = triangle.rows_mut().collect();
@@ -136,14 +139,11 @@ impl<T: Scalar> Assembler<T> {
             lower_parts.push((std::mem::take(&mut stored[rows[0].taxon]), rows.to_vec()));
         }
         outcomes.extend(threads::map(lower_parts, cost, |(stored, rows)| {
-            rows.into_iter().try_for_each(|row| store_lower_part(policy, row, stored))
+            let mut conflicts = Conflicts::default();
+            rows.into_iter().for_each(|row| store_lower_part(policy, row, stored, &mut conflicts));
+            conflicts
         }));
-
-        let conflicts = outcomes.into_iter().filter_map(Result::err);
-        if let Some((row, other, values)) = conflicts.min_by_key(|(row, ..)| row.line) {
-            let taxa = [self.labels[other].clone(), self.labels[row.taxon].clone()];
-            return Err(ReadCause::Invalid(Error::Asymmetric { taxa, values }).at(row.line));
-        }
+        outcomes.into_iter().for_each(|conflicts| self.intake.conflicts.absorb(conflicts));
         self.pending.clear();
         Ok(triangle)
     }
@@ -179,29 +179,33 @@ fn copy_upper_parts<T: Scalar>(rows: &[&Row], stored: &mut [&mut [T]]) {
 }
 
 /// Stores what `rows` hold right of their diagonal in some rows of the triangle.
-fn store_upper_parts<'a, T: Scalar>(
+fn store_upper_parts<T: Scalar>(
     policy: &Policy,
-    rows: &[&'a Row],
+    rows: &[&Row],
     stored: &mut [&mut [T]],
-) -> Result<(), Conflict<'a>> {
+) -> Conflicts {
+    let mut conflicts = Conflicts::default();
     for stored in stored {
         let column = stored.len();
         for &row in rows {
             let value = row.values.get(column.wrapping_sub(row.first_column));
-            if let (Some(cell), Some(&value)) = (stored.get_mut(row.taxon), value) {
-                policy.merge(cell, value).map_err(|values| (row, column, values))?;
+            if let (Some(cell), Some(&value)) = (stored.get_mut(row.taxon), value)
+                && let Some(values) = policy.merge(cell, value)
+            {
+                conflicts.add(row.line, [column, row.taxon], values);
             }
         }
     }
-    Ok(())
+    conflicts
 }
 
 /// Stores what `row` holds left of its diagonal in its own row of the triangle.
-fn store_lower_part<'a, T: Scalar>(
+fn store_lower_part<T: Scalar>(
     policy: &Policy,
-    row: &'a Row,
+    row: &Row,
     stored: &mut [T],
-) -> Result<(), Conflict<'a>> {
+    conflicts: &mut Conflicts,
+) {
     let stored = stored.get_mut(row.first_column..).unwrap_or_default();
     let pairs = stored.iter().zip(&row.values);
     let is_same = vectorized(
@@ -209,10 +213,11 @@ fn store_lower_part<'a, T: Scalar>(
         || pairs.fold(true, |same, (&cell, &value)| same & (cell == T::narrow(value))),
     );
     if is_same {
-        return Ok(());
+        return;
     }
     for ((cell, &value), column) in stored.iter_mut().zip(&row.values).zip(row.first_column..) {
-        policy.merge(cell, value).map_err(|values| (row, column, values))?;
+        if let Some(values) = policy.merge(cell, value) {
+            conflicts.add(row.line, [column, row.taxon], values);
+        }
     }
-    Ok(())
 }

@@ -3,9 +3,10 @@
 use super::Policy;
 use super::assembler::{Assembler, Row};
 use crate::error::ReadCause;
+use crate::io::matrix::Found;
 use crate::io::text::{END, parse_value};
 use crate::text::Excerpt;
-use crate::{IncompleteMatrix, Result, Scalar};
+use crate::{Result, Scalar};
 
 /// Whether `line` is the first row of such a matrix.
 pub(in crate::io) fn starts(line: &str) -> bool {
@@ -16,7 +17,7 @@ pub(in crate::io) fn starts(line: &str) -> bool {
         && words.nth(1).and_then(parse_value).is_some()
 }
 
-pub(in crate::io) fn read<T: Scalar>(text: &str, policy: Policy) -> Result<IncompleteMatrix<T>> {
+pub(in crate::io) fn read<T: Scalar>(text: &str, policy: Policy) -> Result<Found<T>> {
     let is_row = |(_, line): &(usize, &str)| !line.trim().is_empty() && !line.starts_with('#');
     let rows: Vec<(usize, &str)> = (1..).zip(text.lines()).filter(is_row).collect();
     if rows.is_empty() {

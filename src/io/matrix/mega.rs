@@ -3,10 +3,11 @@
 use super::assembler::{Assembler, Row};
 use super::{Policy, Shape};
 use crate::error::ReadCause;
+use crate::io::matrix::Found;
 use crate::io::text::{Scanner, parse_value};
-use crate::{IncompleteMatrix, Result, Scalar};
+use crate::{Result, Scalar};
 
-pub(in crate::io) fn read<T: Scalar>(text: &str, policy: Policy) -> Result<IncompleteMatrix<T>> {
+pub(in crate::io) fn read<T: Scalar>(text: &str, policy: Policy) -> Result<Found<T>> {
     let mut scanner = Scanner::new(text);
     scanner.skip()?;
     if !scanner.clone().word(&[])?.is_some_and(|word| word.is("#mega")) {
@@ -36,6 +37,7 @@ pub(in crate::io) fn read<T: Scalar>(text: &str, policy: Policy) -> Result<Incom
     let mut names = Vec::new();
     while scanner.eat('#') {
         let name = scanner.take_until(&['\n', '[']).trim();
+        let name = without_comment(name);
         // A group may follow in braces.
         let name = name
             .strip_suffix('}')
@@ -59,8 +61,7 @@ pub(in crate::io) fn read<T: Scalar>(text: &str, policy: Policy) -> Result<Incom
         for _ in columns.clone() {
             let start = scanner.clone();
             let value = |text: &str| {
-                parse_value(text)
-                    .or((text == "n/c" || Some(text) == setting("missing")).then_some(f64::NAN))
+                parse_value(text).or((Some(text) == setting("missing")).then_some(f64::NAN))
             };
             let value = scanner.word(&[])?.and_then(|word| value(&word.text));
             values.push(
@@ -105,4 +106,13 @@ fn read_commands(scanner: &mut Scanner<'_>) -> Result<Vec<String>> {
             return Ok(settings);
         }
     }
+}
+
+/// A comment in double quotes may follow a name.
+fn without_comment(name: &str) -> &str {
+    let before = name
+        .strip_suffix('"')
+        .and_then(|name| name.split_once('"'))
+        .map(|(name, _)| name.trim_end());
+    before.filter(|name| !name.is_empty()).unwrap_or(name)
 }

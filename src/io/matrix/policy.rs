@@ -1,30 +1,71 @@
 //! Which numbers of a file are distances, and what is made of them.
 
-use crate::error::ReadCause;
 use crate::hardware::simd::vectorized;
-use crate::matrix::is_zero_diagonal;
-use crate::text::Number;
-use crate::{Error, Scalar, Symmetry};
+use crate::io::{Triangle, Values};
+use crate::{Scalar, Symmetry};
+
+/// Values nearer than this to 0, or to a full similarity, may be that but for rounding.
+pub(super) const NEAR: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::io) struct Policy {
     pub(in crate::io) symmetry: Symmetry,
     pub(in crate::io) allow_negative: bool,
-    pub(in crate::io) percent_identity: bool,
+    pub(in crate::io) values: Option<Values>,
+    pub(in crate::io) triangle: Option<Triangle>,
+    pub(in crate::io) missing: Option<f64>,
+    pub(in crate::io) suspicion: Option<Suspicion>,
+    /// The line at which a fault of the whole is reported.
+    pub(in crate::io) first_line: usize,
     /// PHYLIP writes −1 for a distance that it could not compute.
     pub(super) minus_one_is_missing: bool,
     /// To Clustal 0% is an identity like any other. To ANI programs it is no hit.
     pub(super) zero_is_identity: bool,
 }
 
-/// Whether `value` could be the identity of a genome with itself, which ANI programs estimate.
-fn is_full_identity(value: f64) -> bool {
-    (99.0..=100.0).contains(&value)
+/// What the words of a file say of its values. A diagonal of zeros overrules them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::io) enum Suspicion {
+    Distances,
+    MaybeSimilarities,
+    /// With the evidence.
+    Similarities(&'static str),
 }
 
-/// Whether `value` could stand on the diagonal of distances or of identities.
+impl Suspicion {
+    /// What a heading or a title suggests.
+    pub(in crate::io) fn of(text: &str) -> Option<Self> {
+        let text = text.to_lowercase();
+        let has = |wanted: &[&str]| {
+            text.split(|c: char| !c.is_alphabetic()).any(|word| wanted.contains(&word))
+        };
+        if ["dist", "dissim", "diverg", "differ"].iter().any(|part| text.contains(part)) {
+            Some(Self::Distances)
+        } else if has(&["ani", "anib", "anim", "fastani", "orthoani"]) {
+            Some(Self::Similarities("the header says ANI"))
+        } else if has(&["aai"]) {
+            Some(Self::Similarities("the header says AAI"))
+        } else if has(&["similarity", "similarities", "sim", "identity", "identities", "pident"]) {
+            Some(Self::Similarities("the header says so"))
+        } else {
+            has(&["jaccard", "containment", "ibs", "cosine", "correlation"])
+                .then_some(Self::MaybeSimilarities)
+        }
+    }
+}
+
+/// The kind of values that have `value` on their diagonal. Programs may estimate a full similarity.
+pub(super) fn of_diagonal(value: f64) -> Option<Values> {
+    match value {
+        _ if value.abs() <= NEAR => Some(Values::Distances),
+        _ if (0.99..=1.0 + NEAR).contains(&value) => Some(Values::Similarities),
+        _ => (99.0..=100.0 + NEAR).contains(&value).then_some(Values::PercentIdentities),
+    }
+}
+
+/// Whether `value` could stand on the diagonal, and is unlikely anywhere else. A 1 is too common.
 pub(super) fn could_be_diagonal(value: f64) -> bool {
-    value.is_nan() || is_zero_diagonal(value) || is_full_identity(value)
+    value.is_nan() || of_diagonal(value).is_some_and(|kind| kind != Values::Similarities)
 }
 
 /// Whether all `values` are missing or could be distances in either precision.
@@ -40,65 +81,26 @@ pub(super) fn are_ordinary(values: &[f64]) -> bool {
 }
 
 impl Policy {
-    /// Turns the values of a row into distances, with NaN for the missing.
-    pub(super) fn admit<T: Scalar>(&self, values: &mut [f64]) -> Result<(), ReadCause> {
-        let overflows = |value: f64| T::narrow(value).into().is_infinite();
-        if !self.percent_identity && are_ordinary(values) {
-            return Ok(());
-        }
-        for (ordinal, cell) in (1..).zip(values) {
-            let value = *cell;
-            let refuse = |expected| {
-                Err(ReadCause::unexpected(
-                    expected,
-                    format_args!("{} as value number {ordinal}", Number(value)),
-                ))
-            };
-            if value.is_nan() || (value == -1.0 && self.minus_one_is_missing) {
-                *cell = f64::NAN;
-            } else if self.percent_identity {
-                if !(0.0..=100.0).contains(&value) {
-                    return refuse("an identity from 0 to 100");
-                }
-                let no_hit = value == 0.0 && !self.zero_is_identity;
-                *cell = if no_hit { f64::NAN } else { (100.0 - value) / 100.0 };
-            } else if value.is_infinite() {
-                return refuse("a finite distance");
-            } else if overflows(value) {
-                return refuse("a distance within the range of f32");
-            } else if value < 0.0 && !self.allow_negative {
-                return Err(ReadCause::Negative { ordinal, value });
-            }
-        }
-        Ok(())
-    }
-
-    /// Checks the value of `taxon` with itself.
-    pub(super) fn check_diagonal(&self, taxon: &str, value: f64) -> Result<(), ReadCause> {
-        match self.percent_identity {
-            _ if value.is_nan() => Ok(()),
-            true if is_full_identity(value) => Ok(()),
-            true => Err(ReadCause::unexpected("an identity of 100 on the diagonal", Number(value))),
-            false if is_zero_diagonal(value) => Ok(()),
-            false if is_full_identity(value) => {
-                Err(ReadCause::Similarities { evidence: "the diagonal is 100" })
-            }
-            false => {
-                Err(ReadCause::Invalid(Error::NonZeroDiagonal { taxon: taxon.to_owned(), value }))
-            }
+    /// The similarity of identical taxa, if the values are similarities.
+    pub(super) fn full_similarity(&self) -> Option<f64> {
+        match self.values? {
+            Values::Distances => None,
+            Values::Similarities => Some(1.0),
+            Values::PercentIdentities => Some(100.0),
         }
     }
 
-    /// Merges one direction of a pair into its cell, or gives both values if they disagree.
+    /// Merges one direction of a pair into its cell, and gives both values if they disagree.
     #[inline(always)]
-    pub(super) fn merge<T: Scalar>(&self, cell: &mut T, value: f64) -> Result<(), [f64; 2]> {
+    pub(super) fn merge<T: Scalar>(&self, cell: &mut T, value: f64) -> Option<[f64; 2]> {
         let (old, new): (f64, f64) = ((*cell).into(), T::narrow(value).into());
         if old.is_nan() {
             *cell = T::narrow(new);
         } else if old != new && !new.is_nan() {
-            *cell = T::narrow(self.symmetry.reconcile(old, new).ok_or([old, new])?);
+            *cell = T::narrow(old.midpoint(new));
+            return self.symmetry.reconcile(old, new).is_none().then_some([old, new]);
         }
-        Ok(())
+        None
     }
 }
 

@@ -2,15 +2,10 @@
 
 use std::ops::Range;
 
+pub(in crate::io) use crate::io::Shape;
+
 /// The number of rows that decide the shape of a file that does not declare one.
 pub(super) const PROBED_ROWS: usize = 3;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::io) enum Shape {
-    Square,
-    Lower { diagonal: bool },
-    Upper { diagonal: bool },
-}
 
 impl Shape {
     /// Those with more cells first: a number after a name is sooner a value than part of the name.

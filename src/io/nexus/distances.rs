@@ -4,17 +4,13 @@ use std::collections::HashMap;
 
 use super::{Context, Taxa, skip_command, words};
 use crate::error::ReadCause;
+use crate::io::matrix::Found;
 use crate::io::matrix::{Assembler, Policy, Row, Shape};
 use crate::io::text::{Scanner, parse_value};
 use crate::text::Excerpt;
-use crate::{IncompleteMatrix, Result, Scalar};
+use crate::{Result, Scalar};
 
-/// Whether the file has such a block.
-pub(in crate::io) fn exist(text: &str) -> Result<bool> {
-    Ok(Context::default().next_in(&mut Scanner::new(text), "distances")?.is_some())
-}
-
-pub(in crate::io) fn read(text: &str, policy: Policy) -> Result<Vec<IncompleteMatrix>> {
+pub(in crate::io) fn read<T: Scalar>(text: &str, policy: Policy) -> Result<Vec<Found<T>>> {
     let (mut context, scanner) = (Context::default(), &mut Scanner::new(text));
     let (mut matrices, mut size, mut format) = (Vec::new(), None, Format::default());
     while let Some(command) = context.next_in(scanner, "distances")? {
@@ -138,7 +134,7 @@ fn read_matrix<T: Scalar>(
     size: usize,
     format: &Format,
     policy: Policy,
-) -> Result<IncompleteMatrix<T>> {
+) -> Result<Found<T>> {
     let wanted =
         |taxon: usize| format.shape.columns(taxon, size).len() - usize::from(format.lacks_diagonal);
     let (mut rows, mut positions) = (Vec::<(String, Row)>::new(), HashMap::new());

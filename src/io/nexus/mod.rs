@@ -1,10 +1,12 @@
-//! NEXUS: blocks of commands, of which those on taxa, trees and distances are read.
+//! NEXUS: blocks of commands, of which those on taxa, characters, trees and distances are read.
 
+pub(super) mod characters;
 pub(super) mod distances;
 mod taxa;
 pub(super) mod trees;
 
 use self::taxa::{Taxa, fold};
+use super::Content;
 use super::text::{Scanner, Word};
 use crate::Result;
 use crate::error::ReadCause;
@@ -22,6 +24,33 @@ struct Context {
     taxa: Vec<Taxa>,
     /// The taxa that this block has linked to. Without a link it has the latest.
     linked: Option<usize>,
+    characters: characters::Block,
+}
+
+/// What the blocks of `text` hold: distances first, then trees, then characters.
+pub(super) fn contents(text: &str) -> Result<Vec<Content>> {
+    let (mut context, scanner, mut blocks) =
+        (Context::default(), &mut Scanner::new(text), Vec::new());
+    loop {
+        match context.command(scanner, "none") {
+            Ok(Some(_)) if blocks.last() != Some(&context.block) => {
+                blocks.push(context.block.clone())
+            }
+            Ok(Some(_)) => {}
+            // The reader of that block will say better what is wrong.
+            Err(_) if blocks.iter().any(|block| block == "distances") => break,
+            Err(error) => return Err(error),
+            Ok(None) => break,
+        }
+    }
+    let kinds = [
+        ("distances", Content::Matrices),
+        ("trees", Content::Trees),
+        ("characters", Content::Alignments),
+    ];
+    let held = kinds.into_iter().filter(|(name, _)| blocks.iter().any(|block| block == name));
+    let held = Vec::from_iter(held.map(|(_, content)| content));
+    Ok(if held.is_empty() { vec![Content::Trees] } else { held })
 }
 
 /// What [`Context::command`] has met.
@@ -55,6 +84,11 @@ impl Context {
             "begin" => {
                 self.block = words(scanner)?.concat().to_lowercase();
                 (self.title, self.linked) = (None, None);
+                self.characters =
+                    characters::Block::new(self.block == "data" && self.taxa.is_empty());
+                if self.block == "data" {
+                    "characters".clone_into(&mut self.block);
+                }
                 if self.block == wanted {
                     return Ok(Some(Step::Wanted(name)));
                 }
@@ -64,7 +98,13 @@ impl Context {
             "title" => self.title = Some(fold(&words(scanner)?.join(" "))),
             "taxlabels" => {
                 self.taxa.push(Taxa::new(self.title.clone(), words(scanner)?));
-                self.linked = None;
+                (self.linked, self.characters.has_new_taxa) = (None, false);
+            }
+            "dimensions" | "format" if self.block == "characters" => {
+                self.characters.set(scanner)?
+            }
+            "matrix" if self.characters.has_new_taxa && self.block != wanted => {
+                self.take_taxa(scanner)?
             }
             "link" if self.block == wanted => self.link(&words(scanner)?, &start)?,
             // Glued to its argument, a command would be skipped as an unknown one.
@@ -86,6 +126,15 @@ impl Context {
                 None => return Ok(None),
             }
         }
+    }
+
+    /// Passes a matrix of characters, and keeps its taxa. What is wrong with it is no matter here.
+    fn take_taxa(&mut self, scanner: &mut Scanner<'_>) -> Result<()> {
+        let records = self.characters.rows(&mut scanner.clone(), None);
+        skip_command(scanner)?;
+        let names = records.map(|records| records.into_iter().map(|record| record.name).collect());
+        self.taxa.extend(names.map(|names| Taxa::new(self.title.clone(), names)));
+        Ok(())
     }
 
     fn link(&mut self, words: &[String], start: &Scanner<'_>) -> Result<()> {

@@ -17,28 +17,37 @@ enum Encoded<R> {
     Wide(Utf16<R>),
 }
 
-impl<R: Read> Bytes<R> {
-    pub(super) fn new(mut source: R) -> Result<Self> {
+/// The first bytes of a source, from which its kind is told, and the rest.
+pub(in crate::io) struct Start<R>(Vec<u8>, R);
+
+impl<R: Read> Start<R> {
+    pub(in crate::io) fn read(mut source: R) -> Result<Self> {
         let mut start = Vec::new();
-        source.by_ref().take(4).read_to_end(&mut start)?;
-        let not_text = |found| Err(ReadCause::unexpected("plain text", found).at(1));
+        source.by_ref().take(512).read_to_end(&mut start)?;
+        Ok(Self(start, source))
+    }
+
+    pub(in crate::io) fn bytes(&self) -> &[u8] {
+        &self.0
+    }
+
+    pub(in crate::io) fn whole(self) -> impl Read {
+        Cursor::new(self.0).chain(self.1)
+    }
+}
+
+impl<R: Read> Bytes<R> {
+    pub(super) fn new(Start(mut start, source): Start<R>) -> Result<Self> {
+        if let Some(kind) = super::foreign::kind(&start) {
+            return Err(ReadCause::unexpected("plain text", kind).at(1));
+        }
         let (mark, unit): (usize, Option<Unit>) = match start[..] {
-            [0x1f, 0x8b, ..] => return not_text("gzip data"),
-            [b'B', b'Z', b'h', b'1'..=b'9']
-            | [0xfd, b'7', b'z', b'X']
-            | [0x28, 0xb5, 0x2f, 0xfd] => {
-                return not_text("compressed data; unpack it first");
-            }
-            [b'P', b'K', 3, 4] | [0xd0, 0xcf, 0x11, 0xe0] => {
-                return not_text("a workbook or an archive; save the sheet as CSV");
-            }
-            [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] => return not_text("UTF-32; save it as UTF-8"),
             [0xef, 0xbb, 0xbf, ..] => (3, None),
             [0xff, 0xfe, ..] => (2, Some(u16::from_le_bytes)),
             [0xfe, 0xff, ..] => (2, Some(u16::from_be_bytes)),
             // Without a mark, UTF-16 shows by its NULs. Only a quoted name could hold them otherwise.
-            [first @ 1..=255, 0, 1..=255, 0] if first != b'\'' => (0, Some(u16::from_le_bytes)),
-            [0, 1..=255, 0, 1..=255] => (0, Some(u16::from_be_bytes)),
+            [first @ 1..=255, 0, 1..=255, 0, ..] if first != b'\'' => (0, Some(u16::from_le_bytes)),
+            [0, 1..=255, 0, 1..=255, ..] => (0, Some(u16::from_be_bytes)),
             _ => (0, None),
         };
         let rest = Cursor::new(start.split_off(mark)).chain(source);

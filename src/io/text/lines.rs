@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::io::{ErrorKind, Read};
 use std::ops::Range;
 
-use super::encoding::{Bytes, decode};
+use super::encoding::{Bytes, Start, decode};
 use crate::Result;
 use crate::hardware::{memory, threads};
 
@@ -31,12 +31,14 @@ pub(in crate::io) struct Lines<R> {
     exhausted: bool,
     /// The number of lines consumed.
     consumed: usize,
+    /// The lines after this one are as good as absent.
+    last: usize,
     /// The first line that was not UTF-8.
     legacy_line: Option<usize>,
 }
 
 impl<R: Read> Lines<R> {
-    pub(in crate::io) fn new(source: R) -> Result<Self> {
+    pub(in crate::io) fn new(source: Start<R>, last: Option<usize>) -> Result<Self> {
         let source = Bytes::new(source)?;
         Ok(Self {
             source,
@@ -45,6 +47,7 @@ impl<R: Read> Lines<R> {
             unread: 0..0,
             exhausted: false,
             consumed: 0,
+            last: last.unwrap_or(usize::MAX),
             legacy_line: None,
         })
     }
@@ -96,7 +99,7 @@ impl<R: Read> Lines<R> {
     /// The next `count` lines that are not blank, or all if there are fewer. Consumes nothing.
     pub(in crate::io) fn head(&mut self, count: usize) -> Result<Vec<Numbered<String>>> {
         loop {
-            let head: Vec<_> = (split(self.whole_lines()).zip(self.consumed + 1..))
+            let head: Vec<_> = (split(self.whole_lines()).zip(self.consumed + 1..=self.last))
                 .filter(|((bytes, _), _)| !bytes.trim_ascii().is_empty())
                 .map(|((bytes, _), line)| Numbered { line, item: decode(bytes).into_owned() })
                 .take(count)
@@ -108,8 +111,17 @@ impl<R: Read> Lines<R> {
         }
     }
 
-    /// Consumes the lines before `line`, which [`head`](Self::head) has shown.
-    pub(in crate::io) fn skip_to(&mut self, line: usize) {
+    /// Consumes the lines before `line`.
+    pub(in crate::io) fn skip_to(&mut self, line: usize) -> Result<()> {
+        self.skip_within_buffer(line);
+        while self.consumed + 1 < line && !self.exhausted {
+            self.fill()?;
+            self.skip_within_buffer(line);
+        }
+        Ok(())
+    }
+
+    fn skip_within_buffer(&mut self, line: usize) {
         let skipped = || split(self.whole_lines()).zip(self.consumed + 1..line);
         let legacy =
             skipped().find(|((bytes, _), _)| str::from_utf8(bytes).is_err()).map(|(_, line)| line);
@@ -139,11 +151,28 @@ impl<R: Read> Lines<R> {
         &mut self,
         parse: impl Fn(&str) -> P + Sync,
     ) -> Result<Vec<Numbered<P>>> {
+        let pieces = self.pieces(|lines| lines.map(&parse).collect::<Vec<P>>())?;
+        let numbered = |piece: Numbered<Vec<P>>| {
+            (piece.line..).zip(piece.item).map(|(line, item)| Numbered { line, item })
+        };
+        Ok(pieces.into_iter().flat_map(numbered).collect())
+    }
+
+    /// Consumes a batch of lines, and gives `parse` of each piece of it with its first line; nothing only
+    /// at the end. `parse` must take all its lines.
+    pub(in crate::io) fn pieces<P: Send>(
+        &mut self,
+        parse: impl Fn(&mut dyn Iterator<Item = &str>) -> P + Sync,
+    ) -> Result<Vec<Numbered<P>>> {
         while !self.exhausted && self.whole_lines().is_empty() {
             self.fill()?;
         }
         // The next batch is read into the other buffer while this one is parsed.
         let whole = self.unread.start..self.unread.start + self.whole_lines().len();
+        let wanted = match self.last.saturating_sub(self.consumed) {
+            lines if lines >= whole.len() => whole.len(),
+            lines => split(self.whole_lines()).take(lines).last().map_or(0, |(_, next)| next),
+        };
         let current = std::mem::replace(&mut self.buffer, std::mem::take(&mut self.spare));
         if !self.exhausted {
             self.resize_buffer(current.len())?;
@@ -153,22 +182,32 @@ impl<R: Read> Lines<R> {
         self.unread = 0..self.unread.end - whole.end;
         let (parsed, filled) = threads::alongside(
             whole.len(),
-            || parse_lines(&current[whole], &parse),
+            || parse_pieces(&current[whole.start..][..wanted], &parse),
             || self.fill(),
         );
         filled?;
         self.spare = current;
-        let number = |(item, is_legacy): (P, bool)| {
-            self.consumed += 1;
-            self.legacy_line = self.legacy_line.or(is_legacy.then_some(self.consumed));
-            Numbered { line: self.consumed, item }
+        let number = |Piece { item, lines, legacy }| {
+            let line = self.consumed + 1;
+            self.legacy_line = self.legacy_line.or(legacy.map(|before| line + before));
+            self.consumed += lines;
+            Numbered { line, item }
         };
-        Ok(parsed.into_iter().flatten().map(number).collect())
+        Ok(parsed.into_iter().map(number).collect())
     }
 }
 
-/// `parse` of each line, and whether it was not UTF-8; in pieces.
-fn parse_lines<P: Send>(bytes: &[u8], parse: &(impl Fn(&str) -> P + Sync)) -> Vec<Vec<(P, bool)>> {
+struct Piece<P> {
+    item: P,
+    lines: usize,
+    /// The number of lines before the first that is not UTF-8.
+    legacy: Option<usize>,
+}
+
+fn parse_pieces<P: Send>(
+    bytes: &[u8],
+    parse: &(impl Fn(&mut dyn Iterator<Item = &str>) -> P + Sync),
+) -> Vec<Piece<P>> {
     let mut rest = bytes;
     let pieces = std::iter::from_fn(|| {
         let least = PIECE_BYTES.min(rest.len().checked_sub(1)?);
@@ -176,8 +215,16 @@ fn parse_lines<P: Send>(bytes: &[u8], parse: &(impl Fn(&str) -> P + Sync)) -> Ve
         rest.split_off(..least + more)
     });
     threads::map(pieces, bytes.len(), |piece| {
-        let texts = split(piece).map(|(bytes, _)| decode(bytes));
-        texts.map(|text| (parse(&text), matches!(text, Cow::Owned(_)))).collect()
+        let (text, mut lines, mut start) = (decode(piece), 0, 0);
+        let mut texts = split(text.as_bytes()).map(|(bytes, next)| {
+            lines += 1;
+            &text[std::mem::replace(&mut start, next)..][..bytes.len()]
+        });
+        let item = parse(&mut texts);
+        let is_legacy = |(bytes, _): (&[u8], usize)| str::from_utf8(bytes).is_err();
+        let legacy =
+            matches!(text, Cow::Owned(_)).then(|| split(piece).position(is_legacy)).flatten();
+        Piece { item, lines, legacy }
     })
 }
 

@@ -1,12 +1,14 @@
 //! From bytes to lines and numbers: all that the formats share.
 
 mod encoding;
+mod foreign;
 mod lines;
 mod number;
 mod run;
 mod scanner;
 mod statements;
 
+pub(super) use encoding::Start;
 pub(super) use lines::{Lines, Numbered, Parsed};
 pub(super) use number::{leading_decimal, parse_value};
 pub(super) use run::run_of_decimals;

@@ -1,12 +1,17 @@
 //! The value of one cell.
 
 /// The ways in which programs and people write that a value is missing.
-const MISSING: [&str; 10] = ["", "?", "-", "NA", "N/A", "#N/A", "nan", "-nan", "null", "None"];
+const MISSING: [&str; 17] = [
+    "", "?", "-", "--", "---", "–", "—", "−", "NA", "<NA>", "N/A", "#N/A", "n/c", "nan", "-nan",
+    "null", "None",
+];
 
 /// The number that `text` spells, correctly rounded; NaN if it says that the value is missing.
 pub(in crate::io) fn parse_value(text: &str) -> Option<f64> {
     let is_missing = || MISSING.iter().any(|missing| text.eq_ignore_ascii_case(missing));
-    fast_float2::parse(text).ok().or_else(|| is_missing().then_some(f64::NAN))
+    let as_typeset =
+        || (!text.is_ascii()).then(|| fast_float2::parse(text.replace(['−', '–'], "-")).ok())?;
+    fast_float2::parse(text).ok().or_else(|| is_missing().then_some(f64::NAN)).or_else(as_typeset)
 }
 
 /// A shortcut for the usual cell: the value and length of the plain decimal at the start of `bytes`,

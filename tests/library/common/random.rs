@@ -10,6 +10,10 @@ pub fn random(seed: u64) -> Random {
     Random::seed_from_u64(seed)
 }
 
+pub fn pick<T: Copy>(random: &mut Random, choices: &[T]) -> T {
+    choices[random.random_range(0..choices.len())]
+}
+
 /// Joins `children()` random subtrees at a time, until there is one.
 fn grow(n: usize, random: &mut Random, mut children: impl FnMut(&mut Random) -> usize) -> Tree {
     let mut forest: Vec<String> = (0..n).map(|leaf| leaf.to_string()).collect();

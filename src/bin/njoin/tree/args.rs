@@ -32,7 +32,7 @@ pub struct Args {
     #[arg(long, value_name = "M", default_value_t = 2, value_parser = value_parser!(u8).range(2..=5))]
     pub subtree_size: u8,
 
-    /// Build the tree from the distances that are known
+    /// Build the tree from the distances that are known; in cubic time, so see --fill
     #[arg(long, conflicts_with_all = ["refine", "cap"])]
     pub allow_missing: bool,
 

@@ -23,7 +23,9 @@ use crate::progress::{Timings, timed};
 
 pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
     let mut timings = Timings::default();
-    let (input, content) = timed(&mut timings.read, || args.input.open_with(&args.reading, given))?;
+    let (input, content) = timed(&mut timings.read, || {
+        args.input.open_with(&args.reading, given, Content::Alignments)
+    })?;
     let plan = timed(&mut timings.read, || Plan::new(args, given, content))?;
     let replicates =
         args.replicates.as_deref().map(|path| Output::create(Some(path))).transpose()?;

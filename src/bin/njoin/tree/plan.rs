@@ -98,7 +98,7 @@ impl Plan {
     pub fn new(args: &Args, given: &Given<'_>, content: Content) -> Result<Self, Failure> {
         let first = u64::from(args.first_replicate);
         let mut plan = Self {
-            measure: args.sequences.measure(content, args.allow_missing)?,
+            measure: args.sequences.measure(content, args.allow_missing, args.reading.fill)?,
             sort_taxa: args.sort_taxa,
             subtree_size: Some(usize::from(args.subtree_size)).filter(|&size| size > 2),
             variances: args.model_variances.then_some(Variances::OfTheModel),
@@ -171,7 +171,7 @@ impl Plan {
                 !by_subtrees
                     || !(has_variances || measure.gamma.is_some())
                         && measure.undefined == Undefined::Fail,
-                "--subtree-size does not go with variances, --allow-missing, --gamma or --cap",
+                "--subtree-size does not go with variances, --allow-missing, --fill, --gamma or --cap",
             ),
             (
                 !by_subtrees || !builder.has_clock() || self.refinement.is_some(),
@@ -184,6 +184,7 @@ impl Plan {
     fn review(&self, given: &Given<'_>) {
         let resamples = self.supports.is_some();
         given.needless_unless(resamples, &["seed"], "without --bootstrap or --jackknife");
+        given.needless_unless(self.measure.fill.is_none(), &["allow-missing"], "with --fill");
         given.needless_unless(self.builder.searches(), &["search"], "on this method");
         given.needless_unless(self.subtree_size.is_none(), &["precision"], "with --subtree-size");
         let can_be_negative = !self.keeps_clock() || given.has("allow-negative");
@@ -193,6 +194,10 @@ impl Plan {
                 "--refine only starts from the tree of this method, and drops its root and its clock",
             );
         }
+    }
+
+    pub fn is_cubic_with_holes(&self) -> bool {
+        self.builder.searches() && self.measure.undefined == Undefined::Missing
     }
 
     fn keeps_clock(&self) -> bool {
@@ -210,8 +215,13 @@ impl Plan {
             Error::UndefinedDistance { .. } if self.subtree_size.is_some() => {
                 Some("without --subtree-size, --cap D gives such pairs the distance D")
             }
-            Error::Missing { .. } if can_be_missing => {
-                Some("--allow-missing works with the distances that are known")
+            Error::Missing { .. } if can_be_missing => Some(
+                "--allow-missing works with the distances that are known, in cubic time; \
+                 --fill estimate or --fill D is fast at any size",
+            ),
+            Error::Missing { .. } => Some("--fill estimate or --fill D gives them a distance"),
+            Error::TooManyTaxa { task, .. } if task.contains("missing") => {
+                Some("--fill estimate takes any number")
             }
             Error::OutOfMemory { .. } if self.is_double && self.holds_only_the_triangle() => {
                 Some("--precision f32 needs half as much")

@@ -39,6 +39,7 @@ impl Recipe<'_> {
         if !self.is_replicate {
             measure.report_pairs(mended);
         }
+        let matrix = measure.filled(matrix, !self.is_replicate)?;
         let tree = match (self.plan.subtree_size, &self.plan.variances) {
             // The distances have shown that no pair is saturated.
             (Some(size), _) => self.of_subtrees(alignment, size)?,
@@ -52,7 +53,17 @@ impl Recipe<'_> {
     }
 
     pub fn of_matrix<T: Scalar>(self, matrix: IncompleteMatrix<T>) -> Result<Tree> {
+        let matrix = self.plan.measure.filled(matrix, !self.is_replicate)?;
         let missing = matrix.missing_count();
+        if missing > 0
+            && matrix.taxon_count() > 500
+            && self.plan.is_cubic_with_holes()
+            && !self.is_replicate
+        {
+            note(
+                "with missing distances the time grows as the cube of the taxa; --fill estimate is fast",
+            );
+        }
         let tree = self.reported(matrix, self.given_variances())?;
         if missing > 0 && !self.is_replicate {
             note(format_args!("missing distances that the tree was built without: {missing}"));

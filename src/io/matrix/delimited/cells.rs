@@ -11,15 +11,21 @@ use crate::text::Excerpt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::io) struct Dialect {
     /// A space stands for any run of blanks.
-    pub(super) delimiter: u8,
+    pub(in crate::io) delimiter: u8,
     /// The number of empty columns on the left.
-    indent: usize,
+    pub(super) indent: usize,
 }
 
 impl Dialect {
     /// The dialects that `lines` may be in. Commas come late, since they may be decimal.
     pub(in crate::io) fn candidates(lines: &[&str]) -> impl Iterator<Item = Self> {
-        b"\t;, ".iter().map(move |&delimiter| {
+        Self::among(lines, None)
+    }
+
+    /// The same, or else only the one with the `stated` delimiter.
+    pub(in crate::io) fn among(lines: &[&str], stated: Option<u8>) -> impl Iterator<Item = Self> {
+        let usual = b"\t;, ".iter().copied().filter(move |_| stated.is_none());
+        usual.chain(stated.filter(u8::is_ascii)).map(move |delimiter| {
             let plain = Self { delimiter, indent: 0 };
             let indent = lines
                 .iter()
@@ -136,7 +142,20 @@ pub(super) fn name_in(cell: &str) -> String {
 
 /// The value of a cell, with a decimal point or a decimal comma; NaN if it is missing.
 pub(in crate::io) fn value_in(cell: &str) -> Option<f64> {
-    parse_value(cell).or_else(|| parse_value(&cell.replacen(',', ".", 1)))
+    let number = without_signs(cell);
+    let value = parse_value(number).or_else(|| parse_value(&number.replacen(',', ".", 1)));
+    value.filter(|value| number.len() == cell.len() || !value.is_nan())
+}
+
+/// A number without its percent sign, or its stars of significance.
+fn without_signs(cell: &str) -> &str {
+    cell.strip_suffix('%').map_or_else(|| cell.trim_end_matches('*'), str::trim_end)
+}
+
+/// Whether `cell` is one of the marks that people put on a diagonal.
+pub(super) fn is_mark(cell: &str) -> bool {
+    ["x", "id", "self"].iter().any(|mark| cell.eq_ignore_ascii_case(mark))
+        || cell.chars().all(|c| "*\\/.·•×=_-–—".contains(c))
 }
 
 /// The decimal marks that some numbers use, to be sure that they do not group thousands.
@@ -152,6 +171,12 @@ pub(super) struct Marks {
 }
 
 impl Marks {
+    /// All that a [`MarkLedger`] goes by.
+    pub(super) fn state(&self) -> [bool; 5] {
+        let ([point, comma], [whole, zero]) = (&self.examples, self.hints_at_thousands);
+        [point.is_some(), comma.is_some(), self.is_settled, whole, zero]
+    }
+
     #[inline(always)]
     pub(super) fn note_plain(&mut self, number: &str) {
         if !self.is_settled || self.examples[0].is_none() {
@@ -160,6 +185,7 @@ impl Marks {
     }
 
     pub(super) fn note(&mut self, number: &str) {
+        let number = without_signs(number);
         let Some(place) = number.bytes().position(|byte| byte == b'.' || byte == b',') else {
             self.hints_at_thousands[0] |= number.starts_with(|c| ('1'..='9').contains(&c));
             return;
@@ -167,7 +193,8 @@ impl Marks {
         self.hints_at_thousands[1] |= number.ends_with('0');
         self.examples[usize::from(number.as_bytes()[place] == b',')]
             .get_or_insert_with(|| number.to_owned());
-        let (whole, fraction) = (number[..place].trim_start_matches('-'), &number[place + 1..]);
+        let (whole, fraction) =
+            (number[..place].trim_start_matches(['-', '−', '–']), &number[place + 1..]);
         let groups =
             (1..=3).contains(&whole.len()) && !whole.starts_with('0') && fraction.len() == 3;
         self.is_settled |= !(groups && fraction.bytes().all(|byte| byte.is_ascii_digit()));

@@ -13,21 +13,23 @@ use super::assembler::{Assembler, Row};
 use super::policy::{Policy, could_be_diagonal};
 use super::shape::{PROBED_ROWS, Shape};
 use crate::error::ReadCause;
+use crate::io::matrix::Found;
 use crate::io::text::{END, Numbered, Parsed};
 use crate::text::Excerpt;
-use crate::{Error, IncompleteMatrix, Result, Scalar};
+use crate::{Error, Result, Scalar};
 
 const NAMINGS: [Naming; 3] = [Naming::Words, Naming::Gap, Naming::Ten];
 
-/// Reads the next data set, if there is one.
+/// Reads the next data set, if there is one, and sets `shape` to what it has.
 pub(in crate::io) fn read<T: Scalar>(
     lines: &mut Parsed<impl Read, Line>,
     policy: Policy,
-) -> Result<Option<IncompleteMatrix<T>>> {
+    shape: &mut Option<Shape>,
+) -> Result<Option<Found<T>>> {
     let Some(Numbered { line, item: size }) = next_size(lines)? else { return Ok(None) };
     lines.pop()?;
     Error::require_taxa(size, 1).map_err(|error| ReadCause::Invalid(error).at(line))?;
-    let matrix = read_rows(lines, size, Policy { minus_one_is_missing: true, ..policy })?;
+    let matrix = read_rows(lines, size, Policy { minus_one_is_missing: true, ..policy }, shape)?;
     // If more rows follow, this is only a part of the matrix.
     next_size(lines)?;
     Ok(Some(matrix))
@@ -56,7 +58,8 @@ fn read_rows<T: Scalar>(
     lines: &mut Parsed<impl Read, Line>,
     size: usize,
     policy: Policy,
-) -> Result<IncompleteMatrix<T>> {
+    shape: &mut Option<Shape>,
+) -> Result<Found<T>> {
     let mut best = (Shape::Square, (0, false, false));
     for shape in Shape::ALL {
         let fit = probe(lines, shape, size)?;
@@ -64,6 +67,7 @@ fn read_rows<T: Scalar>(
             best = (shape, fit);
         }
     }
+    *shape = Some(best.0);
     let mut namings = NAMINGS.to_vec();
     let mut assembler = Assembler::new(size, policy);
     for taxon in 0..size {

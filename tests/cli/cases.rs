@@ -1,0 +1,45 @@
+//! The files of `tests/data/cases`, each with the flags and the outcome that its table lists.
+
+use std::collections::HashMap;
+
+use crate::*;
+
+fn check(table: &str) {
+    let folder = Folder::of_cases();
+    let mut faults = Vec::new();
+    for case in folder.read(table).lines().skip(1) {
+        let [file, flags, right] = case.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{case}")
+        };
+        let allow = if right.contains("NA") { "--allow-missing " } else { "" };
+        let run = folder.run(format!("matrix {file} --to long {allow}{flags}").trim_end(), "");
+        let holds = match right.strip_prefix("says ") {
+            Some(words) => run.err.contains(words),
+            None => run.status == Some(0) && has_distances(&run.out, right),
+        };
+        faults.extend((!holds).then(|| format!("{case}\n{run:?}\n")));
+    }
+    assert!(faults.is_empty(), "{}", faults.concat());
+}
+
+/// Whether the `list` of pairs has all that is `right`, such as `a b 0.1; a c NA`.
+fn has_distances(list: &str, right: &str) -> bool {
+    let mut found = HashMap::new();
+    for line in list.lines() {
+        let cells: Vec<&str> = line.split('\t').collect();
+        let distance = cells[2].parse::<f64>().ok();
+        found.extend([([cells[0], cells[1]], distance), ([cells[1], cells[0]], distance)]);
+    }
+    right.split("; ").all(|pair| {
+        let words: Vec<&str> = pair.split(' ').collect();
+        match (found.get(&[words[0], words[1]]).copied().flatten(), words[2].parse::<f64>().ok()) {
+            (Some(found), Some(right)) => (found - right).abs() < 1e-6,
+            (found, right) => found == right,
+        }
+    })
+}
+
+#[test]
+fn tables_are_read_rightly_or_refused_with_the_right_flag() {
+    check("tables.tsv");
+}

@@ -1,0 +1,130 @@
+//! Random matrices in random layouts: each is read rightly or refused, and never misread.
+
+use neighbor_joining::IncompleteMatrix;
+use neighbor_joining::io::{Layout, Reader, RowNames, Shape, Values};
+use rand::RngExt;
+
+use crate::common::{Random, pick, random};
+
+/// The way in which a table is written.
+#[derive(Debug)]
+struct Style {
+    separator: &'static str,
+    header: bool,
+    names: RowNames,
+    shape: Shape,
+    /// Whether a triangle has empty cells where the square would go on.
+    is_padded: bool,
+    is_numbered: bool,
+    diagonal: &'static str,
+    values: Values,
+    caption: bool,
+}
+
+impl Style {
+    fn draw(lot: &mut Random) -> Self {
+        let diagonal = pick(lot, &[false, true]);
+        let shape =
+            pick(lot, &[Shape::Square, Shape::Lower { diagonal }, Shape::Upper { diagonal }]);
+        let names = pick(lot, &[RowNames::Left, RowNames::Left, RowNames::Right, RowNames::Absent]);
+        let separator = pick(lot, &["\t", ",", ";", " "]);
+        // Without a diagonal nothing marks similarities as such.
+        let kinds =
+            [Values::Distances, Values::Distances, Values::Similarities, Values::PercentIdentities];
+        let values = pick(lot, &kinds[..if diagonal || shape == Shape::Square { 4 } else { 1 }]);
+        Self {
+            separator,
+            header: pick(lot, &[false, true]),
+            names,
+            shape,
+            is_padded: separator != " " && pick(lot, &[false, true]),
+            is_numbered: names == RowNames::Left && pick(lot, &[false, false, true]),
+            diagonal: match values {
+                Values::Similarities => "1",
+                Values::PercentIdentities => "100",
+                _ => pick(lot, &["0", "0.000", "*", "-"]),
+            },
+            values,
+            caption: pick(lot, &[false, false, true]),
+        }
+    }
+
+    fn holds(&self, row: usize, column: usize) -> bool {
+        match self.shape {
+            Shape::Lower { diagonal } => column < row + usize::from(diagonal),
+            Shape::Upper { diagonal } => column + usize::from(diagonal) > row,
+            _ => true,
+        }
+    }
+
+    fn write(&self, names: &[String], distance: impl Fn(usize, usize) -> f64) -> String {
+        let mut lines = Vec::new();
+        if self.header {
+            let margin = usize::from(self.is_numbered) + usize::from(self.names == RowNames::Left);
+            lines.push([&vec![String::new(); margin], names].concat());
+        }
+        for (row, name) in names.iter().enumerate() {
+            let cell = |column| match self.values {
+                _ if !self.holds(row, column) => self.is_padded.then(String::new),
+                _ if row == column => Some(self.diagonal.to_owned()),
+                Values::Similarities => Some(format!("{:.4}", 1.0 - distance(row, column))),
+                Values::PercentIdentities => {
+                    Some(format!("{:.2}", 100.0 - 100.0 * distance(row, column)))
+                }
+                _ => Some(distance(row, column).to_string()),
+            };
+            let mut cells = Vec::from_iter(self.is_numbered.then(|| (row + 1).to_string()));
+            cells.extend((self.names == RowNames::Left).then(|| name.clone()));
+            cells.extend((0..names.len()).filter_map(cell));
+            cells.extend((self.names == RowNames::Right).then(|| name.clone()));
+            lines.push(cells);
+        }
+        lines.extend(
+            self.caption.then(|| vec!["Table 1. The distances between all samples".to_owned()]),
+        );
+        lines.iter().map(|cells| cells.join(self.separator) + "\n").collect()
+    }
+}
+
+fn read(text: &str, values: Option<Values>) -> Option<IncompleteMatrix> {
+    let mut layout = Layout::default();
+    layout.values = values;
+    Reader::new(text.as_bytes()).layout(layout).next_matrix().ok().flatten()
+}
+
+#[test]
+fn a_table_is_read_rightly_or_refused() {
+    const CASES: u64 = 3000;
+    let (mut refused, mut misread) = (0, Vec::new());
+    for seed in 0..CASES {
+        let lot = &mut random(seed);
+        let (style, size) = (Style::draw(lot), pick(lot, &[4, 5, 7, 12, 20]));
+        let is_whole = style.values == Values::Distances && pick(lot, &[false, true]);
+        let drawn = Vec::from_iter((0..size * size).map(|_| lot.random_range(2..62_u8)));
+        let distance = |i: usize, j: usize| {
+            f64::from(drawn[i.min(j) * size + i.max(j)]) / if is_whole { 1.0 } else { 400.0 }
+        };
+        let has_both = style.header && style.names == RowNames::Left;
+        let prefix = pick(lot, &["s", "Pop_", if has_both { "10" } else { "x" }]);
+        let mut names = Vec::from_iter((0..size).map(|taxon| format!("{prefix}{}", 7 * taxon + 3)));
+        let text = style.write(&names, distance);
+        if !style.header && style.names == RowNames::Absent {
+            names = (0..size).map(|taxon| taxon.to_string()).collect();
+        }
+
+        let is_right = |matrix: &IncompleteMatrix| {
+            let is_near =
+                |i, j| matrix.get(i, j).is_some_and(|found| (found - distance(i, j)).abs() < 1e-9);
+            matrix.labels() == names && (0..size).all(|i| (0..i).all(|j| is_near(i, j)))
+        };
+        let outcomes = [None, Some(style.values)].map(|values| read(&text, values));
+        refused += u64::from(outcomes[1].is_none());
+        if !outcomes.iter().flatten().all(is_right) {
+            misread.push((size, format!("{style:?}\n{text}{outcomes:?}\n")));
+        }
+    }
+    misread.sort_by_key(|case| case.0);
+    let examples: String = misread.iter().take(8).map(|case| case.1.as_str()).collect();
+    assert!(misread.is_empty(), "{} were misread:\n{examples}", misread.len());
+    assert!(refused < CASES / 4, "{refused} were refused");
+}
