@@ -47,7 +47,7 @@ fn estimates_keep_what_is_known_and_come_near_the_tree() {
             assert!(errors[errors.len() / 2] < 0.02, "seed {seed}: {}", errors[errors.len() / 2]);
             let distance = |found| compare::robinson_foulds(&found, &tree).unwrap().distance();
             after_filling += distance(bionj(filled).unwrap());
-            around_holes += distance(Agglomerator::bionj().build_incomplete(matrix).unwrap());
+            around_holes += distance(Agglomerator::bionj_star().build_incomplete(matrix).unwrap());
         }
     }
     assert!(after_filling <= around_holes, "{after_filling} against {around_holes}");

@@ -266,7 +266,10 @@ fn extra_columns(lines: &[&str], dialect: Dialect) -> Vec<usize> {
     };
     let holds_words = |column: usize| body().all(|row| value_in(&cell(row, column)).is_none());
     let is_count = |(rank, row): &(usize, &Vec<std::borrow::Cow<'_, str>>)| {
-        is_number(&row[0], *rank) || value_in(&row[0]) == Some(*rank as f64 + 1.0)
+        let is_near = |value: f64| [1.0, 2.0].contains(&(value - *rank as f64));
+        is_number(&row[0], *rank)
+            || is_number(&row[0], rank + 1)
+            || value_in(&row[0]).is_some_and(is_near)
     };
     let is_numbered =
         2 * body().enumerate().filter(is_count).count() > body().count() && holds_words(1);
