@@ -72,6 +72,12 @@ pub enum ReadCause {
         headings: Vec<String>,
     },
 
+    /// A sequence has a dot, and the first has none; see [`Reader::dot`](crate::io::Reader::dot).
+    #[error(
+        "expected letters and '-', found '.', which may be a gap or a copy of the first sequence"
+    )]
+    UnclearDot,
+
     /// The text is well formed, but what it says is not valid: an asymmetric pair, for instance.
     #[error(transparent)]
     Invalid(Error),

@@ -5,7 +5,7 @@ use super::matrix::delimited::{
 };
 use super::matrix::{Suspicion, clustal, phylip};
 use super::text::parse_value;
-use super::{Format, Layout, alignment};
+use super::{Format, Layout, alignment, calls};
 
 /// A format, with what has been learnt about the file.
 pub(super) enum Detected {
@@ -18,6 +18,9 @@ pub(super) enum Detected {
 
 /// The number of lines before the data, and the format, judged from the first lines that are not blank.
 pub(super) fn detect(head: &[&str], stated: &Layout) -> Option<(usize, Detected)> {
+    if let Some(format @ (Format::Vcf | Format::Stockholm | Format::Profiles)) = stated.format {
+        return Some((0, Detected::Other(format)));
+    }
     let mut start = if stated.first_line.is_none() { preamble(head) } else { 0 };
     while start < head.len() {
         let lines = &head[start..];
@@ -133,17 +136,36 @@ fn by_signature(lines: &[&str]) -> Option<Format> {
         let word = first.split(|c: char| !c.is_alphabetic() && c != '#').next();
         word.is_some_and(|word| word.eq_ignore_ascii_case(magic))
     };
+    let sites = alignment::phylip::header(first).map(|(counts, _)| counts[1]);
     let ends_in_letters = |line: &&str| {
         let last = line.split_ascii_whitespace().next_back();
         last.is_some_and(|word| {
-            word.bytes().all(|byte| b"-?".contains(&byte)) || parse_value(word).is_none()
+            let is_states =
+                sites.is_some_and(|sites| word.len() == sites && sites > 2 && !word.contains('.'));
+            is_states
+                || word.bytes().all(|byte| b"-?".contains(&byte))
+                || parse_value(word).is_none()
         })
+    };
+    let has_a_stretch = |line: &&str| {
+        line.split_ascii_whitespace()
+            .nth(1)
+            .is_some_and(|word| parse_value(word).is_none_or(f64::is_nan))
     };
     let signs = [
         (Format::Nexus, is("#nexus")),
         (Format::Mega, is("#mega")),
         (Format::Newick, starts_a_tree(first, lines.len() == 1)),
         (Format::Fasta, first.starts_with('>')),
+        (Format::Vcf, calls::vcf::starts(first)),
+        (Format::Stockholm, first.starts_with("# STOCKHOLM")),
+        (
+            Format::ClustalAlignment,
+            alignment::blocks::starts_clustal(first)
+                && !first.contains('\t')
+                && lines.get(1).is_some_and(has_a_stretch),
+        ),
+        (Format::Profiles, calls::profiles::start(lines)),
         (Format::Clustal, clustal::starts(first)),
         (Format::Phylip, phylip::count(first).is_some()),
         (

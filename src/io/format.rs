@@ -12,9 +12,9 @@ pub enum Format {
     Table,
     /// Two names and a value on each line.
     Long,
-    /// Distances or trees in NEXUS.
+    /// Distances, characters or trees in NEXUS.
     Nexus,
-    /// Distances as MEGA exports them.
+    /// Distances or sequences as MEGA exports them.
     Mega,
     /// Clustal's percent identity matrix.
     Clustal,
@@ -26,6 +26,14 @@ pub enum Format {
     Newick,
     /// NumPy's `.npy`: a square, or a condensed upper triangle.
     Npy,
+    /// An alignment as Clustal writes it.
+    ClustalAlignment,
+    /// Alignments in Stockholm, as from Pfam, Rfam or HMMER.
+    Stockholm,
+    /// Allele profiles, as from chewBBACA or EnteroBase.
+    Profiles,
+    /// Genotypes in VCF.
+    Vcf,
 }
 
 impl fmt::Display for Format {
@@ -41,6 +49,10 @@ impl fmt::Display for Format {
             Self::PhylipAlignment => "a PHYLIP alignment",
             Self::Newick => "Newick",
             Self::Npy => "a NumPy array",
+            Self::ClustalAlignment => "a Clustal alignment",
+            Self::Stockholm => "Stockholm",
+            Self::Profiles => "allele profiles",
+            Self::Vcf => "VCF",
         })
     }
 }

@@ -1,4 +1,4 @@
-//! Reading matrices, alignments and trees; writing matrices; drawing trees.
+//! Reading matrices, alignments, called alleles and trees; writing matrices; drawing trees.
 //!
 //! A [`Tree`](crate::Tree) is written by its `Display`, and one is read by its `FromStr`.
 //!
@@ -13,6 +13,7 @@
 #![doc = include_str!("../../docs/formats.md")]
 
 mod alignment;
+mod calls;
 mod comments;
 mod detection;
 mod draw;
@@ -27,6 +28,7 @@ mod text;
 mod warning;
 mod writer;
 
+pub use alignment::Dot;
 pub use draw::{Drawing, Style, draw_svg, draw_text};
 pub use format::Format;
 pub use layout::{Column, Layout, RowNames, Shape, Triangle, Values};

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::sequence::Alphabet;
 use crate::text::Excerpt;
 use crate::{IncompleteMatrix, Scalar};
 
@@ -16,6 +17,12 @@ pub enum Warning {
         line: usize,
         /// What it says.
         text: String,
+    },
+    /// The letters of an alignment would make sense both as DNA and as protein.
+    #[non_exhaustive]
+    DoubtfulAlphabet {
+        /// What they were taken for.
+        alphabet: Alphabet,
     },
     /// The text is not UTF-8, and was read as Windows-1252.
     #[non_exhaustive]
@@ -87,6 +94,12 @@ impl fmt::Display for Warning {
             }
             Self::LegacyEncoding { line } => {
                 return write!(f, "line {line} is not UTF-8, and was read as Windows-1252");
+            }
+            Self::DoubtfulAlphabet { alphabet: Alphabet::Protein } => {
+                "the letters were read as protein, but may be DNA"
+            }
+            Self::DoubtfulAlphabet { .. } => {
+                "the letters were read as DNA with many ambiguity codes, but may be protein"
             }
             Self::LooksLikeIdentities => {
                 "the values all lie from 70 to 100, like percent identities, but were read as distances"

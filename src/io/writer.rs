@@ -7,9 +7,12 @@ use std::ops::Range;
 use super::Warning;
 use super::matrix::delimited::{LONG_HEADER, escape_formula};
 use super::text::parse_value;
+use crate::hardware::threads;
 use crate::matrix::{pairs, shortest};
 use crate::text::{Number, to_digits};
 use crate::{Error, IncompleteMatrix, Result, Scalar};
+
+const ROWS_AT_ONCE: usize = 32;
 
 /// A format that a [`MatrixWriter`] writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -86,11 +89,22 @@ impl<W: Write> MatrixWriter<W> {
         let rows = |out: &mut BufWriter<_>,
                     width: usize,
                     separator: &str,
-                    columns: &dyn Fn(usize) -> Range<usize>| {
-            names.iter().enumerate().try_for_each(|(i, name)| {
-                write!(out, "{name:width$}")?;
-                columns(i).try_for_each(|j| write!(out, "{separator}{}", cell(i, j)))?;
-                writeln!(out)
+                    columns: &(dyn Fn(usize) -> Range<usize> + Sync)| {
+            let line = |i: usize| {
+                let mut line = format!("{:width$}", names[i]);
+                for j in columns(i) {
+                    line.push_str(separator);
+                    cell(i, j).append_to(&mut line);
+                }
+                line + "\n"
+            };
+            (0..size).step_by(ROWS_AT_ONCE).try_for_each(|first| {
+                let lines = threads::map(
+                    first..size.min(first + ROWS_AT_ONCE),
+                    64 * ROWS_AT_ONCE * size,
+                    line,
+                );
+                lines.iter().try_for_each(|line| out.write_all(line.as_bytes()))
             })
         };
         match format {
@@ -205,6 +219,23 @@ struct Cell<T> {
     value: Option<T>,
     digits: Option<usize>,
     format: MatrixFormat,
+}
+
+impl<T: Scalar> Cell<T> {
+    /// As `Display`, which is slow for the small counts that most tables of SNPs hold.
+    #[inline]
+    fn append_to(&self, line: &mut String) {
+        let value = self.value.map_or(f64::NAN, Into::into);
+        let count = value as u16;
+        if f64::from(count) != value {
+            // Writing to a string cannot fail.
+            let _ = fmt::Write::write_fmt(line, format_args!("{self}"));
+            return;
+        }
+        let places =
+            [10_000, 1000, 100, 10, 1].into_iter().filter(|&place| count >= place || place == 1);
+        places.for_each(|place| line.push(char::from(b'0' + (count / place % 10) as u8)));
+    }
 }
 
 impl<T: Scalar> fmt::Display for Cell<T> {

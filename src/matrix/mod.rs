@@ -22,4 +22,4 @@ pub(crate) use slots::{HANDFUL, Slots, remove_pair};
 pub(crate) use store::{SHARED_FROM, Store};
 pub use symmetry::Symmetry;
 pub(crate) use symmetry::is_zero_diagonal;
-pub(crate) use triangle::{Triangle, for_each_swap, pair_index, pairs, row_start};
+pub(crate) use triangle::{Triangle, pair_index, pairs, row_start};

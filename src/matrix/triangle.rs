@@ -162,7 +162,7 @@ impl<T: Scalar> Triangle<T> {
 }
 
 /// Gives `swap` the pairs of positions whose exchange, in turn, moves taxon `order[k]` to `k`.
-pub(crate) fn for_each_swap(order: &[usize], mut swap: impl FnMut(usize, usize)) {
+fn for_each_swap(order: &[usize], mut swap: impl FnMut(usize, usize)) {
     let mut taxon_at: Vec<usize> = (0..order.len()).collect();
     let mut position_of = taxon_at.clone();
     for (to, &taxon) in order.iter().enumerate() {

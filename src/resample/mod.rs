@@ -16,9 +16,11 @@
 //! # Ok::<(), neighbor_joining::Error>(())
 //! ```
 
+mod columns;
 mod detection;
 mod evidence;
 mod resampling;
 
+pub use columns::{Draw, Scheme};
 pub use detection::detection_probabilities;
 pub use resampling::{ReplicateTrees, Resampling};

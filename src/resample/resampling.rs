@@ -4,15 +4,16 @@ use std::fmt;
 use std::ops::{ControlFlow, Range};
 
 use super::evidence::Evidence;
+use super::{Draw, Scheme};
 use crate::hardware::{memory, threads};
 use crate::matrix::{Labels, Triangle};
 use crate::progress::unwatched;
 use crate::random::Random;
-use crate::sequence::{Alignment, Planes};
+use crate::sequence::{Alignment, Calls, Planes};
 use crate::tree::TreeBuilder;
 use crate::{IncompleteMatrix, Progress, Result, Scalar, Tree, fit};
 
-type Draw<'a, D> = dyn Fn(&mut Random) -> Result<D> + Send + Sync + 'a;
+type Drawing<'a, D> = dyn Fn(&mut Random) -> Result<D> + Send + Sync + 'a;
 
 /// A numbered series of replicates of some data `D`.
 ///
@@ -21,7 +22,7 @@ type Draw<'a, D> = dyn Fn(&mut Random) -> Result<D> + Send + Sync + 'a;
 pub struct Resampling<'a, D> {
     labels: Labels,
     seed: u64,
-    draw: Box<Draw<'a, D>>,
+    draw: Box<Drawing<'a, D>>,
     evidence: fn(&D) -> Result<Evidence>,
     /// Moves taxon `order[k]` to position `k`.
     permute: fn(&mut D, &[usize]),
@@ -42,27 +43,17 @@ pub struct ReplicateTrees {
 impl<'a> Resampling<'a, Alignment> {
     /// Draws as many columns as there are, with replacement (Felsenstein 1985).
     pub fn bootstrap(alignment: &'a Alignment, seed: u64) -> Self {
-        Self::of_columns(alignment, seed, |random, sites| {
-            (0..sites).map(|_| random.below(sites)).collect()
-        })
+        Self::of_sites(alignment, Scheme::Bootstrap, seed)
     }
 
     /// Draws half of the columns, rounded up, without replacement (Felsenstein 1985).
     pub fn jackknife(alignment: &'a Alignment, seed: u64) -> Self {
-        Self::of_columns(alignment, seed, |random, sites| {
-            random.permutation(sites).split_off(sites / 2)
-        })
+        Self::of_sites(alignment, Scheme::Jackknife, seed)
     }
 
-    fn of_columns(
-        alignment: &'a Alignment,
-        seed: u64,
-        pick: fn(&mut Random, usize) -> Vec<usize>,
-    ) -> Self {
+    fn of_sites(alignment: &'a Alignment, scheme: Scheme, seed: u64) -> Self {
         let draw = move |random: &mut Random| {
-            let mut columns = pick(random, alignment.site_count());
-            columns.sort_unstable();
-            alignment.with_columns(&columns)
+            Ok(alignment.with_sites(scheme.draw(random, alignment.site_count())))
         };
         let evidence = |replicate: &Alignment| {
             let planes = Planes::new(replicate)?;
@@ -71,6 +62,73 @@ impl<'a> Resampling<'a, Alignment> {
         };
         let (labels, permute) = (alignment.labels.clone(), Alignment::permute);
         Self { labels, seed, draw: Box::new(draw), evidence, permute }
+    }
+}
+
+impl<'a> Resampling<'a, Calls> {
+    /// Draws the loci of profiles, or the sites of genotypes.
+    pub fn of_calls(calls: &'a Calls, scheme: Scheme, seed: u64) -> Self {
+        Self {
+            labels: calls.labels.clone(),
+            seed,
+            draw: Box::new(move |random| {
+                calls.with_sites(&scheme.draw(random, calls.site_count()))
+            }),
+            evidence: |calls| {
+                Ok(Evidence { originals: calls.originals(), changes: calls.changes_from_first() })
+            },
+            permute: Calls::permute,
+        }
+    }
+}
+
+impl Resampling<'static, Draw> {
+    /// For data of your own, with these `labels` and so many `columns`: each replicate says which to take.
+    /// Of its tree, only the edges of length zero are known to stand for nothing.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::DuplicateLabel`](crate::Error::DuplicateLabel), [`Error::TooFewTaxa`](crate::Error::TooFewTaxa).
+    ///
+    /// # Example
+    ///
+    /// ```
+    /// use neighbor_joining::resample::{Resampling, Scheme};
+    /// use neighbor_joining::{DistanceMatrix, nj, source};
+    ///
+    /// let traits = [[1.0_f64, 2.0, 1.5], [1.1, 2.2, 1.4], [3.0, 5.0, 4.0], [3.2, 5.1, 4.4]];
+    /// let resampling = Resampling::of_columns(["a", "b", "c", "d"], 3, Scheme::Bootstrap, 1)?;
+    /// let replicates = resampling.trees(0..20, |draw| {
+    ///     let gap = |i: usize, j: usize, column: usize| traits[draw.taxa[i]][column] - traits[draw.taxa[j]][column];
+    ///     let distance = |i, j| draw.columns.iter().map(|&column| gap(i, j, column).abs()).sum::<f64>();
+    ///     nj(DistanceMatrix::from_source(&source::from_fn(&draw.labels, distance))?)
+    /// })?;
+    /// assert!(replicates.trees.iter().all(|tree| tree.edges().count() == 5));
+    /// # Ok::<(), neighbor_joining::Error>(())
+    /// ```
+    pub fn of_columns<L: Into<String>>(
+        labels: impl IntoIterator<Item = L>,
+        columns: usize,
+        scheme: Scheme,
+        seed: u64,
+    ) -> Result<Self> {
+        let labels = Labels::distinct(labels)?;
+        crate::Error::require_taxa(labels.len(), 1)?;
+        let names = labels.clone();
+        let draw = move |random: &mut Random| {
+            Ok(Draw {
+                taxa: (0..names.len()).collect(),
+                labels: names.to_vec(),
+                columns: scheme.draw(random, columns),
+            })
+        };
+        Ok(Self {
+            labels,
+            seed,
+            draw: Box::new(draw),
+            evidence: |_| Ok(Evidence::default()),
+            permute: Draw::permute,
+        })
     }
 }
 

@@ -1,85 +1,73 @@
 //! Sequences of one length.
 
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use super::alphabet::{Alphabet, Census, INVALID, UNKNOWN};
+use super::variation::Variation;
+use crate::error::COMPLETE_SITES;
 use crate::hardware::memory;
 use crate::matrix::Labels;
 use crate::{Error, Result};
 
-/// What the symbols of an alignment stand for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Alphabet {
-    /// DNA or RNA: `A`, `C`, `G`, and `T` or `U`. The IUPAC codes `RYSWKMBDHVN`, and `X`, are unknown.
-    Nucleotide,
-    /// The 20 amino acids, `U` and `O`. `B`, `J`, `Z`, `X` and `*` are unknown.
-    Protein,
-    /// Characters of morphology or of languages: each digit and each letter is a state.
-    Standard,
-}
-
-/// The state of a gap or an ambiguous symbol.
-pub(super) const UNKNOWN: u8 = 0x80;
-const INVALID: u8 = 0xff;
-const GAPS: &[u8] = b"-?.~";
-
-impl Alphabet {
-    /// The state of each byte. Those of a transition, A and G or C and T, differ in the lowest bit.
-    pub(super) fn states(self) -> [u8; 256] {
-        let (known, unknown): (&[u8], &[u8]) = match self {
-            Self::Nucleotide => (b"AGCTU", b"RYSWKMBDHVNX"),
-            Self::Protein => (b"ACDEFGHIKLMNPQRSTVWYUO", b"BJZX*"),
-            Self::Standard => (b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ", b""),
-        };
-        let mut states = [INVALID; 256];
-        unknown.iter().chain(GAPS).for_each(|&symbol| states[usize::from(symbol)] = UNKNOWN);
-        for (&symbol, state) in known.iter().zip(0..) {
-            states[usize::from(symbol)] =
-                if self == Self::Nucleotide { u8::min(state, 3) } else { state };
-        }
-        states
-    }
-
-    /// The symbol that stands for any of `symbols`.
-    pub(crate) fn code_for(self, symbols: &[u8]) -> u8 {
-        let states = self.states();
-        let bit = |symbol: &u8| 1 << states[usize::from(symbol.to_ascii_uppercase())].min(4);
-        let set: usize = symbols.iter().map(bit).fold(0, |set, bit| set | bit);
-        b"?AGRCMSVTWKDYHBN".get(set).copied().filter(|_| self == Self::Nucleotide).unwrap_or(b'?')
-    }
-
-    /// Nucleotides if nine letters in ten are bases, or if half are and all are IUPAC codes.
-    fn of(counts: &[usize; 256]) -> Self {
-        let count = |symbols: &[u8]| {
-            symbols.iter().map(|&symbol| counts[usize::from(symbol)]).sum::<usize>()
-        };
-        let (bases, codes, others) = (count(b"ACGTU"), count(b"RYSWKMBDHV"), count(b"EFIJLOPQZ"));
-        if bases >= 9 * (codes + others) || (others == 0 && bases >= codes) {
-            Self::Nucleotide
-        } else {
-            Self::Protein
-        }
-    }
-}
-
-/// Whether `byte` is a symbol of some alphabet, in either case.
-pub(crate) fn is_symbol(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'*' || GAPS.contains(&byte)
-}
-
 /// One or more named sequences of one length.
 ///
 /// Letters are kept in upper case. `-`, `?`, `.` and `~` are gaps; gaps and ambiguous symbols count
-/// as unknown in every computation.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// as unknown, unless [`Ambiguity`](super::Ambiguity) says otherwise.
+///
+/// Clones and replicates share the symbols of the original.
+#[derive(Clone)]
 pub struct Alignment {
     pub(crate) labels: Labels,
-    alphabet: Alphabet,
-    sites: usize,
+    pub(super) store: Arc<Store>,
+    /// The row of the store that each taxon has.
+    pub(super) rows: Vec<usize>,
+    /// The columns of the store, ascending and perhaps repeated; `None` for all.
+    pub(super) columns: Option<Arc<Vec<usize>>>,
+    /// Those columns of every row of the store, once somebody wants to see them.
+    gathered: Arc<OnceLock<Vec<u8>>>,
+}
+
+/// The symbols as they were read, and what has been learnt about their columns.
+pub(super) struct Store {
+    pub(super) alphabet: Alphabet,
+    pub(super) sites: usize,
     symbols: Vec<u8>,
+    variation: OnceLock<Option<Variation>>,
+    is_complete: OnceLock<Vec<bool>>,
+    bases: OnceLock<Vec<[u32; 4]>>,
+}
+
+impl Store {
+    pub(super) fn row(&self, row: usize) -> &[u8] {
+        &self.symbols[row * self.sites..][..self.sites]
+    }
+
+    pub(super) fn rows(&self) -> std::slice::ChunksExact<'_, u8> {
+        self.symbols.chunks_exact(self.sites)
+    }
+
+    pub(super) fn variation(&self) -> Option<&Variation> {
+        self.variation.get_or_init(|| Variation::of(self)).as_ref()
+    }
+
+    /// For each column, `start` after `visit` has seen the state of every row.
+    fn by_column<T: Clone>(&self, start: T, visit: impl Fn(&mut T, u8)) -> Vec<T> {
+        let (states, mut columns) = (self.alphabet.states(), vec![start; self.sites]);
+        for row in self.rows() {
+            columns
+                .iter_mut()
+                .zip(row)
+                .for_each(|(column, &symbol)| visit(column, states[usize::from(symbol)]));
+        }
+        columns
+    }
 }
 
 impl Alignment {
-    /// The alignment of these labels and sequences. The alphabet is nucleotides if nine letters in
-    /// ten are bases, or if half are and all are IUPAC codes; otherwise protein.
+    /// The alignment of these labels and sequences. The alphabet is standard if there are more digits
+    /// than letters; nucleotides if nine letters in ten are bases, or if half are and all are IUPAC codes;
+    /// otherwise protein.
     ///
     /// # Errors
     ///
@@ -118,21 +106,37 @@ impl Alignment {
             memory::reserve(&mut symbols, length, "the alignment")?;
             symbols.extend(sequence.as_ref().iter().map(u8::to_ascii_uppercase));
         }
-        Error::require_taxa(labels.len(), 1)?;
-        let (labels, sites) = (Labels::distinct(labels)?, sites.unwrap_or(0));
-        Error::require(sites > 0, "the number of sites", sites, "at least 1")?;
+        let census = Census::of(&symbols);
+        Self::from_parts(labels, symbols, alphabet.unwrap_or(census.alphabet()), &census)
+    }
 
-        let counts = histogram(&symbols);
-        let alphabet = alphabet.unwrap_or_else(|| Alphabet::of(&counts));
+    /// `symbols` are rows of one length, in upper case, of which `census` was taken.
+    pub(crate) fn from_parts(
+        labels: Vec<String>,
+        symbols: Vec<u8>,
+        alphabet: Alphabet,
+        census: &Census,
+    ) -> Result<Self> {
+        Error::require_taxa(labels.len(), 1)?;
+        let (sites, labels) = (symbols.len() / labels.len(), Labels::distinct(labels)?);
+        Error::require(sites > 0, "the number of sites", sites, "at least 1")?;
         let states = alphabet.states();
-        if counts.iter().zip(states).any(|(&count, state)| count > 0 && state == INVALID)
+        if !census.suits(alphabet)
             && let Some(place) =
                 symbols.iter().position(|&symbol| states[usize::from(symbol)] == INVALID)
         {
             let (taxon, site) = (labels[place / sites].clone(), place % sites + 1);
             return Err(Error::InvalidSymbol { taxon, site, symbol: char::from(symbols[place]) });
         }
-        Ok(Self { labels, alphabet, sites, symbols })
+        let (variation, is_complete, bases) = Default::default();
+        let store = Arc::new(Store { alphabet, sites, symbols, variation, is_complete, bases });
+        Ok(Self {
+            rows: (0..labels.len()).collect(),
+            labels,
+            store,
+            columns: None,
+            gathered: Arc::default(),
+        })
     }
 
     /// The number of sequences, at least 1.
@@ -142,7 +146,7 @@ impl Alignment {
 
     /// The number of columns, at least 1.
     pub fn site_count(&self) -> usize {
-        self.sites
+        self.columns.as_ref().map_or(self.store.sites, |columns| columns.len())
     }
 
     /// The labels, in the order of the sequences.
@@ -152,12 +156,22 @@ impl Alignment {
 
     /// What the symbols stand for.
     pub fn alphabet(&self) -> Alphabet {
-        self.alphabet
+        self.store.alphabet
     }
 
-    /// The sequences, in the order of the labels.
+    /// The sequences, in the order of the labels. For a replicate, the first call writes them out.
     pub fn sequences(&self) -> impl DoubleEndedIterator<Item = &[u8]> + ExactSizeIterator + Clone {
-        self.symbols.chunks_exact(self.sites)
+        let symbols = self.columns.as_ref().map_or(&self.store.symbols, |columns| {
+            let gather = || {
+                self.store
+                    .rows()
+                    .flat_map(|row| columns.iter().map(|&column| row[column]))
+                    .collect()
+            };
+            self.gathered.get_or_init(gather)
+        });
+        let sites = self.site_count();
+        self.rows.iter().map(move |row| &symbols[row * sites..][..sites])
     }
 
     /// Reorders the sequences by the bytes of their labels, as
@@ -169,50 +183,104 @@ impl Alignment {
     /// The number of sites that all sequences know, which are those that
     /// [`Deletion::Complete`](super::Deletion::Complete) leaves.
     pub fn complete_site_count(&self) -> usize {
-        let (states, mut complete) = (self.alphabet.states(), vec![true; self.sites]);
-        for sequence in self.sequences() {
-            for (complete, &symbol) in complete.iter_mut().zip(sequence) {
-                *complete &= states[usize::from(symbol)] < UNKNOWN;
-            }
-        }
-        complete.into_iter().filter(|&complete| complete).count()
+        self.complete_columns().count()
     }
 
-    /// Moves taxon `order[k]` to position `k`, in place.
+    /// The taxa that know no site, and so have no distance to any other.
+    pub fn empty_taxa(&self) -> Vec<usize> {
+        let states = self.alphabet().states();
+        let is_empty =
+            |sequence: &[u8]| sequence.iter().all(|&symbol| states[usize::from(symbol)] >= UNKNOWN);
+        self.sequences()
+            .zip(0..)
+            .filter(|(sequence, _)| is_empty(sequence))
+            .map(|(_, taxon)| taxon)
+            .collect()
+    }
+
+    /// A copy without these `taxa`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooFewTaxa`] if none is left.
+    pub fn without_taxa(&self, taxa: &[usize]) -> Result<Self> {
+        let dropped = std::collections::HashSet::<&usize>::from_iter(taxa);
+        let kept = self
+            .labels
+            .iter()
+            .zip(self.sequences())
+            .enumerate()
+            .filter(|(taxon, _)| !dropped.contains(taxon));
+        Self::with_alphabet(kept.map(|(_, row)| row), self.alphabet())
+    }
+
+    /// The columns of the store that it has.
+    pub(super) fn stored_columns(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.site_count())
+            .map(|site| self.columns.as_ref().map_or(site, |columns| columns[site]))
+    }
+
+    fn complete_columns(&self) -> impl Iterator<Item = usize> {
+        let find =
+            || self.store.by_column(true, |is_complete, state| *is_complete &= state < UNKNOWN);
+        let is_complete = self.store.is_complete.get_or_init(find);
+        self.stored_columns().filter(|&column| is_complete[column])
+    }
+
+    /// The alignment of the sites that all sequences know. Fails if there are none.
+    pub(super) fn complete_sites(&self) -> Result<Self> {
+        let columns = Vec::from_iter(self.complete_columns());
+        Error::require(!columns.is_empty(), COMPLETE_SITES, 0, "at least 1")?;
+        Ok(self.view(columns))
+    }
+
+    /// Moves taxon `order[k]` to position `k`.
     pub(crate) fn permute(&mut self, order: &[usize]) {
-        let mut rows: Vec<&mut [u8]> = self.symbols.chunks_exact_mut(self.sites).collect();
-        crate::matrix::for_each_swap(order, |a, b| {
-            if let Ok([a, b]) = rows.get_disjoint_mut([a, b]) {
-                a.swap_with_slice(b);
-            }
-        });
+        self.rows = order.iter().map(|&taxon| self.rows[taxon]).collect();
         self.labels = self.labels.pick(order);
     }
 
-    /// The alignment of one or more `columns`, which may repeat.
-    pub(crate) fn with_columns(&self, columns: &[usize]) -> Result<Self> {
-        let mut symbols = Vec::new();
-        memory::reserve(&mut symbols, columns.len() * self.taxon_count(), "a replicate")?;
-        self.sequences()
-            .for_each(|sequence| symbols.extend(columns.iter().map(|&column| sequence[column])));
-        let (labels, alphabet) = (self.labels.clone(), self.alphabet);
-        Ok(Self { labels, alphabet, sites: columns.len(), symbols })
+    /// The alignment of one or more `sites`, which ascend and may repeat.
+    pub(crate) fn with_sites(&self, mut sites: Vec<usize>) -> Self {
+        if let Some(columns) = &self.columns {
+            sites.iter_mut().for_each(|site| *site = columns[*site]);
+        }
+        self.view(sites)
+    }
+
+    fn view(&self, columns: Vec<usize>) -> Self {
+        Self { columns: Some(Arc::new(columns)), gathered: Arc::default(), ..self.clone() }
     }
 
     /// The frequencies of A, G, C and T among the known bases.
     pub(super) fn base_frequencies(&self) -> [f64; 4] {
-        let mut bases = [0.0; 4];
-        for (count, state) in histogram(&self.symbols).into_iter().zip(self.alphabet.states()) {
-            if let Some(total) = bases.get_mut(usize::from(state)) {
-                *total += count as f64;
-            }
-        }
+        let tally = |bases: &mut [u32; 4], state: u8| {
+            bases.get_mut(usize::from(state)).into_iter().for_each(|count| *count += 1)
+        };
+        let by_column = self.store.bases.get_or_init(|| self.store.by_column([0; 4], tally));
+        let total = |base: usize| {
+            self.stored_columns().map(|column| u64::from(by_column[column][base])).sum::<u64>()
+                as f64
+        };
+        let bases: [f64; 4] = std::array::from_fn(total);
         bases.map(|count| count / bases.iter().sum::<f64>())
     }
 }
 
-fn histogram(symbols: &[u8]) -> [usize; 256] {
-    let mut counts = [0; 256];
-    symbols.iter().for_each(|&symbol| counts[usize::from(symbol)] += 1);
-    counts
+impl PartialEq for Alignment {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.labels, self.alphabet()) == (&other.labels, other.alphabet())
+            && self.sequences().eq(other.sequences())
+    }
+}
+
+impl Eq for Alignment {}
+
+impl fmt::Debug for Alignment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Alignment of {:?} ", self.alphabet())?;
+        f.debug_map()
+            .entries(self.labels.iter().zip(self.sequences().map(String::from_utf8_lossy)))
+            .finish()
+    }
 }

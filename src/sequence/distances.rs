@@ -1,9 +1,13 @@
 //! An alignment under a model, as a source of distances.
 
 use std::fmt;
+use std::sync::Arc;
 
+use super::Model;
 use super::model::Formula;
 use super::planes::{Counts, Planes};
+use super::protein::Slopes;
+use super::tally::{Codes, log_det};
 use crate::Error;
 use crate::hardware::simd::vectorized;
 use crate::matrix::Labels;
@@ -14,22 +18,45 @@ use crate::source::Source;
 #[derive(Clone)]
 pub struct SequenceDistances {
     pub(super) labels: Labels,
-    pub(super) planes: Planes,
+    pub(super) kernel: Kernel,
     pub(super) formula: Formula,
     pub(super) cap: Option<f64>,
     pub(super) gives_variances: bool,
 }
 
+#[derive(Clone)]
+pub(super) enum Kernel {
+    Planes(Planes),
+    /// For the models that tell more kinds of site apart, and for ambiguity codes.
+    Codes(Codes, Option<Arc<Slopes>>),
+}
+
 impl SequenceDistances {
+    /// `distance` or `variance`, as is wanted, under the cap.
     #[inline(always)]
-    fn value(&self, counts: Counts) -> f64 {
-        let distance = self.formula.distance(counts);
+    fn value(&self, distance: Option<f64>, variance: impl FnOnce() -> Option<f64>) -> f64 {
         match self.cap.filter(|&cap| distance.is_none_or(|distance| distance > cap)) {
             Some(cap) if self.gives_variances => cap * cap,
             Some(cap) => cap,
-            None if self.gives_variances => self.formula.variance(counts).unwrap_or(f64::NAN),
+            None if self.gives_variances => variance().unwrap_or(f64::NAN),
             None => distance.unwrap_or(f64::NAN),
         }
+    }
+
+    #[inline(always)]
+    fn of_counts(&self, counts: Counts) -> f64 {
+        self.value(self.formula.distance(counts), || self.formula.variance(counts))
+    }
+
+    #[inline(always)]
+    fn of_codes(&self, codes: &Codes, slopes: Option<&Slopes>, i: usize, j: usize) -> f64 {
+        let tally = codes.tally(i, j);
+        let estimate = match slopes {
+            Some(slopes) => slopes.estimate(&tally),
+            None if self.formula.model == Model::LogDet => log_det(&tally),
+            None => return self.of_counts(codes.counts(&tally)),
+        };
+        self.value(estimate.map(|both| both[0]), || estimate.map(|both| both[1]))
     }
 }
 
@@ -48,15 +75,29 @@ impl Source for SequenceDistances {
         vectorized(
             #[inline(always)]
             || {
+                let needs_kinds = self.formula.needs_kinds() || self.gives_variances;
                 for (out, &other) in out.iter_mut().zip(to) {
-                    *out = self.value(self.planes.compare(from, other));
+                    *out = match &self.kernel {
+                        Kernel::Planes(planes) if needs_kinds => {
+                            self.of_counts(planes.compare(from, other))
+                        }
+                        Kernel::Planes(planes) => {
+                            self.of_counts(planes.compare_roughly(from, other))
+                        }
+                        Kernel::Codes(codes, slopes) => {
+                            self.of_codes(codes, slopes.as_deref(), from, other)
+                        }
+                    };
                 }
             },
         );
     }
 
     fn why_undefined(&self, i: usize, j: usize) -> Option<Error> {
-        let Counts { sites, differences, .. } = self.planes.compare(i, j);
+        let Counts { sites, differences, .. } = match &self.kernel {
+            Kernel::Planes(planes) => planes.compare(i, j),
+            Kernel::Codes(codes, _) => codes.counts(&codes.tally(i, j)),
+        };
         Some(Error::UndefinedDistance { taxa: self.labels.pair(i, j), sites, differences })
     }
 }

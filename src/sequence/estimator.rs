@@ -1,7 +1,12 @@
 //! The distances of all pairs of an alignment.
 
+use std::borrow::Cow;
+
+use super::distances::Kernel;
 use super::model::Formula;
 use super::planes::Planes;
+use super::protein::Slopes;
+use super::tally::Codes;
 use super::{Alignment, Alphabet, Model, SequenceDistances};
 use crate::source::Source;
 use crate::{DistanceMatrix, Error, IncompleteMatrix, Result, Scalar};
@@ -15,6 +20,18 @@ pub enum Deletion {
     Pairwise,
     /// For all pairs, those that any sequence does not know.
     Complete,
+}
+
+/// What an ambiguity code, such as `R` for A or G, counts as. `N`, `X` and gaps are always unknown.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Ambiguity {
+    /// An unknown state.
+    #[default]
+    Unknown,
+    /// A match if the two symbols could be one state, and else a difference. That is a transition only
+    /// between two plain bases. It is several times slower.
+    Match,
 }
 
 /// What becomes of a pair that is too different for the model, or has no site in common.
@@ -35,7 +52,8 @@ pub enum Undefined {
 /// **Assumes** that sites evolve independently, as the [`Model`] says. Gaps and ambiguous symbols
 /// are unknown, as in ape's `dist.dna`.
 ///
-/// **Costs** O(n²L/64) for L sites, with vector instructions and threads.
+/// **Costs** O(n²L/64) for L sites, with vector instructions and threads; O(n²L) for LogDet, LG, WAG
+/// and JTT. Where most columns are constant, L is the number of the others.
 ///
 /// ```
 /// use neighbor_joining::sequence::{Alignment, DistanceEstimator, Model, Undefined};
@@ -54,11 +72,12 @@ pub struct DistanceEstimator {
     model: Option<Model>,
     gamma: Option<f64>,
     deletion: Deletion,
+    ambiguity: Ambiguity,
     undefined: Undefined,
 }
 
 impl DistanceEstimator {
-    /// JC69 for nucleotides and Poisson for proteins, with pairwise deletion; fails on an undefined
+    /// JC69 for nucleotides, Poisson for proteins and p for standard characters, with pairwise deletion; fails on an undefined
     /// distance.
     pub fn new() -> Self {
         Self::default()
@@ -79,6 +98,12 @@ impl DistanceEstimator {
     /// Sets which sites are left out.
     pub fn deletion(mut self, deletion: Deletion) -> Self {
         self.deletion = deletion;
+        self
+    }
+
+    /// Sets what ambiguity codes count as.
+    pub fn ambiguity(mut self, ambiguity: Ambiguity) -> Self {
+        self.ambiguity = ambiguity;
         self
     }
 
@@ -106,9 +131,17 @@ impl DistanceEstimator {
     ///
     /// As [`distances`](Self::distances), but for [`Error::UndefinedDistance`].
     pub fn source(&self, alignment: &Alignment) -> Result<SequenceDistances> {
+        let (formula, kept) = (self.formula(alignment)?, self.deletion.applied_to(alignment)?);
+        let slopes = Slopes::new(formula.model, self.gamma).map(Into::into);
+        let keeps_ambiguity =
+            self.ambiguity == Ambiguity::Match && alignment.alphabet() != Alphabet::Standard;
+        let kernel = match keeps_ambiguity || slopes.is_some() || formula.model == Model::LogDet {
+            true => Kernel::Codes(Codes::new(&kept, keeps_ambiguity)?, slopes),
+            false => Kernel::Planes(Planes::new(&kept)?),
+        };
         Ok(SequenceDistances {
-            formula: self.formula(alignment)?,
-            planes: self.deletion.planes(alignment)?,
+            formula,
+            kernel,
             labels: alignment.labels.clone(),
             cap: if let Undefined::Cap(cap) = self.undefined { Some(cap) } else { None },
             gives_variances: false,
@@ -126,24 +159,35 @@ impl DistanceEstimator {
     }
 
     fn formula(&self, alignment: &Alignment) -> Result<Formula> {
-        let (default, suits): (_, fn(Model) -> bool) = match alignment.alphabet() {
-            Alphabet::Nucleotide => (Model::Jc69, |model| model != Model::Poisson),
+        use Model::*;
+        let (suitable, expected): (&[Model], _) = match alignment.alphabet() {
+            Alphabet::Nucleotide => (
+                &[Jc69, Snp, P, K80, Tn93, F81, F84, LogDet],
+                "one for nucleotides, which these sequences are",
+            ),
             Alphabet::Protein => {
-                (Model::Poisson, |model| matches!(model, Model::Snp | Model::P | Model::Poisson))
+                (&[Poisson, Snp, P, Lg, Wag, Jtt], "one for proteins, which these sequences are")
             }
-            Alphabet::Standard => (Model::P, |model| matches!(model, Model::Snp | Model::P)),
+            Alphabet::Standard => (&[P, Snp], "Snp or P, since these are standard characters"),
         };
-        let model = self.model.unwrap_or(default);
-        let expected = match alignment.alphabet() {
-            Alphabet::Nucleotide => "one for nucleotides, which these sequences are",
-            Alphabet::Protein => "one for proteins, which these sequences are",
-            Alphabet::Standard => "Snp or P, since these are standard characters",
-        };
-        Error::require(suits(model), "the model", format_args!("{model:?}"), expected)?;
+        let model = self.model.unwrap_or(suitable[0]);
+        Error::require(
+            self.ambiguity == Ambiguity::Unknown || !matches!(model, LogDet | Lg | Wag | Jtt),
+            "the model",
+            format_args!("{model:?}"),
+            "one that counts differences, to take ambiguity codes as matches",
+        )?;
+        Error::require(
+            suitable.contains(&model),
+            "the model",
+            format_args!("{model:?}"),
+            expected,
+        )?;
         if let Some(alpha) = self.gamma {
             Error::require(alpha.is_normal() && alpha > 0.0, "the gamma shape", alpha, "positive")?;
+            Error::require(model != LogDet, "the model", "LogDet", "another, to have gamma rates")?;
             Error::require(
-                !matches!(model, Model::Snp | Model::P),
+                !matches!(model, Snp | P),
                 "the model",
                 format_args!("{model:?}"),
                 "one that corrects for multiple changes, to have gamma rates",
@@ -152,9 +196,7 @@ impl DistanceEstimator {
         if let Undefined::Cap(cap) = self.undefined {
             Error::require(cap.is_finite() && cap > 0.0, "the cap", cap, "positive")?;
         }
-        let frequencies =
-            if model == Model::Tn93 { alignment.base_frequencies() } else { [0.25; 4] };
-        Ok(Formula { model, gamma: self.gamma, frequencies })
+        Ok(Formula::new(model, self.gamma, || alignment.base_frequencies()))
     }
 
     fn tabulate<T: Scalar>(&self, source: &dyn Source) -> Result<IncompleteMatrix<T>> {
@@ -166,11 +208,10 @@ impl DistanceEstimator {
 }
 
 impl Deletion {
-    pub(super) fn planes(self, alignment: &Alignment) -> Result<Planes> {
-        let mut planes = Planes::new(alignment)?;
-        if self == Self::Complete {
-            planes.delete_incomplete_sites()?;
-        }
-        Ok(planes)
+    pub(super) fn applied_to(self, alignment: &Alignment) -> Result<Cow<'_, Alignment>> {
+        Ok(match self {
+            Self::Pairwise => Cow::Borrowed(alignment),
+            Self::Complete => Cow::Owned(alignment.complete_sites()?),
+        })
     }
 }

@@ -1,4 +1,5 @@
-//! Aligned sequences, their distances, and their subtree weights by maximum likelihood.
+//! Aligned sequences, allele profiles and genotypes, their distances, and subtree weights by maximum
+//! likelihood.
 //!
 //! ```
 //! use neighbor_joining::sequence::{Alignment, DistanceEstimator, Model};
@@ -11,17 +12,23 @@
 //! ```
 
 mod alignment;
+pub(crate) mod alphabet;
+pub(crate) mod calls;
 mod distances;
 mod estimator;
 mod likelihood;
 mod model;
 mod planes;
+mod protein;
 mod substitution;
+mod tally;
+mod variation;
 
-pub(crate) use alignment::is_symbol;
-pub use alignment::{Alignment, Alphabet};
+pub use alignment::Alignment;
+pub use alphabet::Alphabet;
+pub use calls::Calls;
 pub use distances::SequenceDistances;
-pub use estimator::{Deletion, DistanceEstimator, Undefined};
+pub use estimator::{Ambiguity, Deletion, DistanceEstimator, Undefined};
 pub use likelihood::LikelihoodWeights;
 pub use model::Model;
 pub(crate) use planes::Planes;

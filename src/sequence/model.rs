@@ -21,15 +21,29 @@ pub enum Model {
     Tn93,
     /// −ln(1 − p). For proteins, and their default.
     Poisson,
+    /// −b ln(1 − p/b), with b = 1 − Σπ² from the base frequencies of the whole alignment (Felsenstein 1981).
+    F81,
+    /// Those frequencies, and one rate of transition (Felsenstein and Churchill 1996).
+    F84,
+    /// −¼ ln det F − ln 4, where F holds the shares of the 16 pairs of bases (Lockhart et al. 1994). It
+    /// allows each sequence its own composition. Unless all bases are equally frequent, even identical
+    /// sequences are apart, which lengthens the edges to the leaves and leaves the others as they are.
+    LogDet,
+    /// For proteins: the likeliest distance under the rates and frequencies of Le and Gascuel (2008). Above
+    /// 95 a pair is saturated. `U` and `O` are unknown.
+    Lg,
+    /// As `Lg`, with those of Whelan and Goldman (2001).
+    Wag,
+    /// As `Lg`, with those of Jones, Taylor and Thornton (1992).
+    Jtt,
 }
 
 /// A model with its parameters.
 #[derive(Clone, Copy)]
 pub(super) struct Formula {
     pub(super) model: Model,
-    pub(super) gamma: Option<f64>,
-    /// Of A, G, C and T; only TN93 reads them.
-    pub(super) frequencies: [f64; 4],
+    gamma: Option<f64>,
+    terms: [Term; 3],
 }
 
 /// `weight` times −ln(1 − x), where x is linear in the shares of the three kinds of difference:
@@ -41,18 +55,50 @@ struct Term {
 }
 
 impl Formula {
-    fn terms(&self) -> [Term; 3] {
+    /// `frequencies` gives those of A, G, C and T.
+    pub(super) fn new(
+        model: Model,
+        gamma: Option<f64>,
+        frequencies: impl Fn() -> [f64; 4],
+    ) -> Self {
+        Self { model, gamma, terms: Self::terms(model, frequencies) }
+    }
+
+    /// Whether it tells transitions from transversions.
+    pub(super) fn needs_kinds(&self) -> bool {
+        matches!(self.model, Model::K80 | Model::Tn93 | Model::F84)
+    }
+
+    fn terms(model: Model, frequencies: impl Fn() -> [f64; 4]) -> [Term; 3] {
         let (term, none) = (|weight, slopes| Term { weight, slopes }, Term::default());
-        match self.model {
-            Model::Snp | Model::P => [none; 3],
+        // A kind of difference that the frequencies rule out has no term.
+        let share = |x: f64, y: f64| if x * y > 0.0 { 2.0 * x * y / (x + y) } else { 0.0 };
+        match model {
+            Model::Snp | Model::P | Model::LogDet | Model::Lg | Model::Wag | Model::Jtt => {
+                [none; 3]
+            }
+            Model::F81 => {
+                let most = 1.0 - frequencies().iter().map(|share| share * share).sum::<f64>();
+                [term(most, [1.0 / most; 3]), none, none]
+            }
+            Model::F84 => {
+                let [a, g, c, t] = frequencies();
+                let (within, alike, across) =
+                    (share(a, g) + share(c, t), 2.0 * (a * g + c * t), 2.0 * (a + g) * (c + t));
+                let of_transversions =
+                    if across > 0.0 { (within - alike) / (within * across) } else { 0.0 };
+                [
+                    term(within, [1.0 / within, 1.0 / within, of_transversions]),
+                    term(alike + across - within, [0.0, 0.0, 1.0 / across.max(f64::MIN_POSITIVE)]),
+                    none,
+                ]
+            }
             Model::Jc69 => [term(0.75, [4.0 / 3.0; 3]), none, none],
             Model::Poisson => [term(1.0, [1.0; 3]), none, none],
             Model::K80 => [term(0.5, [2.0, 2.0, 1.0]), term(0.25, [0.0, 0.0, 2.0]), none],
             Model::Tn93 => {
-                let [a, g, c, t] = self.frequencies;
+                let [a, g, c, t] = frequencies();
                 let (purines, pyrimidines) = (a + g, c + t);
-                // A kind of difference that the frequencies rule out has no term.
-                let share = |x: f64, y: f64| if x * y > 0.0 { 2.0 * x * y / (x + y) } else { 0.0 };
                 let (ag, ct) = (share(a, g), share(c, t));
                 [
                     term(ag, [1.0 / ag, 0.0, 0.5 / purines]),
@@ -73,7 +119,7 @@ impl Formula {
             counts.differences - counts.transversions - counts.purine_transitions;
         let shares = [counts.purine_transitions, pyrimidine_transitions, counts.transversions]
             .map(|count| count as f64 / counts.sites as f64);
-        for term in self.terms().into_iter().filter(|term| term.weight > 0.0) {
+        for term in self.terms.into_iter().filter(|term| term.weight > 0.0) {
             let rest = 1.0 - dot(term.slopes, shares);
             // Exactly at saturation, rounding may leave a trace.
             if rest < 1e-14 {

@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::alignment::{Alignment, Alphabet, UNKNOWN};
-use crate::error::COMPLETE_SITES;
+use super::alphabet::UNKNOWN;
+use super::variation::{Constant, Parted};
+use super::{Alignment, Alphabet};
+use crate::Result;
 use crate::hardware::{memory, threads};
-use crate::{Error, Result};
 
 /// Planes are padded with unknown sites to a multiple of this many words.
 pub(super) const BLOCK: usize = 8;
@@ -25,28 +26,46 @@ pub(super) struct Counts {
 #[derive(Clone, Debug)]
 pub(crate) struct Planes {
     bits: Vec<u64>,
+    taxa: usize,
     planes: usize,
     /// In one plane.
     pub(super) words: usize,
+    /// The columns that are not in the planes.
+    constant: Option<Constant>,
 }
 
 impl Planes {
+    /// With constant columns only counted, where that pays.
     pub(crate) fn new(alignment: &Alignment) -> Result<Self> {
-        let planes = if alignment.alphabet() == Alphabet::Nucleotide { 3 } else { 7 };
-        let words = alignment.site_count().div_ceil(64).next_multiple_of(BLOCK);
-        let mut bits =
-            memory::filled(alignment.taxon_count() * planes * words, 0, "the alignment")?;
+        Self::of_parts(alignment, Parted::new(alignment, false))
+    }
+
+    /// With every column in the planes.
+    pub(super) fn whole(alignment: &Alignment) -> Result<Self> {
+        Self::of_parts(alignment, Parted::whole(alignment))
+    }
+
+    fn of_parts(alignment: &Alignment, mut parted: Parted) -> Result<Self> {
+        let planes = match alignment.alphabet() {
+            Alphabet::Nucleotide => 3,
+            Alphabet::Protein => 6,
+            Alphabet::Standard => 7,
+        };
+        let (taxa, width) = (alignment.taxon_count(), parted.width(alignment));
+        let words = width.max(1).div_ceil(64).next_multiple_of(BLOCK);
+        let mut bits = memory::filled(taxa * planes * words, 0, "the alignment")?;
         // Bit 0 says that the state is known, and the others are the state.
         let codes = alignment
             .alphabet()
             .states()
             .map(|state| if state >= UNKNOWN { 0 } else { state << 1 | 1 });
-        let cost = alignment.taxon_count() * alignment.site_count();
         threads::map(
-            bits.chunks_mut(planes * words).zip(alignment.sequences()),
-            cost,
-            |(bits, sequence)| {
-                for (eighth, symbols) in sequence.chunks(8).enumerate() {
+            bits.chunks_mut(planes * words).zip(&alignment.rows),
+            taxa * width,
+            |(bits, &row)| {
+                for (eighth, symbols) in
+                    parted.symbols(alignment.store.row(row)).chunks(8).enumerate()
+                {
                     let bytes = symbols.iter().rfold(0, |bytes, &symbol| {
                         bytes << 8 | u64::from(codes[usize::from(symbol)])
                     });
@@ -60,26 +79,15 @@ impl Planes {
                 }
             },
         );
-        Ok(Self { bits, planes, words })
-    }
-
-    /// Makes a site unknown in all sequences if it is in one. Fails if that leaves none.
-    pub(super) fn delete_incomplete_sites(&mut self) -> Result<()> {
-        let mut complete = vec![u64::MAX; self.words];
-        for taxon in self.bits.chunks(self.planes * self.words) {
-            complete.iter_mut().zip(taxon).for_each(|(complete, known)| *complete &= known);
-        }
-        for taxon in self.bits.chunks_mut(self.planes * self.words) {
-            taxon[..self.words].copy_from_slice(&complete);
-        }
-        Error::require(complete.iter().any(|&word| word != 0), COMPLETE_SITES, 0, "at least 1")
+        Ok(Self { bits, taxa, planes, words, constant: parted.constant.pop() })
     }
 
     /// For each taxon, the first with the same state at every site.
     pub(crate) fn originals(&self) -> Vec<usize> {
         let mut firsts = HashMap::new();
         let taxa = self.bits.chunks(self.planes * self.words).zip(0..);
-        taxa.map(|(bits, taxon)| *firsts.entry(bits).or_insert(taxon)).collect()
+        let gaps = |taxon: usize| self.constant.as_ref().map(|constant| &constant.gaps[taxon]);
+        taxa.map(|(bits, taxon)| *firsts.entry((bits, gaps(taxon))).or_insert(taxon)).collect()
     }
 
     /// For each taxon, at how many of so many `sites` it would differ from the first if all were known.
@@ -88,7 +96,7 @@ impl Planes {
             let counts = self.compare(0, taxon);
             (counts.differences * sites as u64) as f64 / counts.sites.max(1) as f64
         };
-        (0..self.bits.len() / (self.planes * self.words)).map(changes).collect()
+        (0..self.taxa).map(changes).collect()
     }
 
     /// The known sites of `taxon`, and the first planes of its states.
@@ -115,15 +123,34 @@ impl Planes {
                 counts.transversions += ones(high);
                 counts.purine_transitions += ones(low & !(a[2][word] | b[2][word]));
             }
+        } else if self.planes == 6 {
+            counts = self.compare_states::<6>(i, j);
         } else {
-            let (a, b) = (self.of::<7>(i), self.of::<7>(j));
-            for word in 0..self.words {
-                let both = a[0][word] & b[0][word];
-                counts.sites += ones(both);
-                counts.differences += ones(
-                    both & (1..7).fold(0, |any, plane| any | (a[plane][word] ^ b[plane][word])),
-                );
-            }
+            counts = self.compare_states::<7>(i, j);
+        }
+        counts.sites += self.constant.as_ref().map_or(0, |constant| constant.shared(i, j)) as u64;
+        counts
+    }
+
+    /// As [`compare`](Self::compare), without the kinds of difference.
+    #[inline(always)]
+    pub(super) fn compare_roughly(&self, i: usize, j: usize) -> Counts {
+        if self.planes != 3 {
+            return self.compare(i, j);
+        }
+        let mut counts = self.compare_states::<3>(i, j);
+        counts.sites += self.constant.as_ref().map_or(0, |constant| constant.shared(i, j)) as u64;
+        counts
+    }
+
+    #[inline(always)]
+    fn compare_states<const N: usize>(&self, i: usize, j: usize) -> Counts {
+        let (a, b, mut counts) = (self.of::<N>(i), self.of::<N>(j), Counts::default());
+        for word in 0..self.words {
+            let both = a[0][word] & b[0][word];
+            let differing = (1..N).fold(0, |any, plane| any | (a[plane][word] ^ b[plane][word]));
+            counts.sites += u64::from(both.count_ones());
+            counts.differences += u64::from((both & differing).count_ones());
         }
         counts
     }

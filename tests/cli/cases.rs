@@ -43,3 +43,22 @@ fn has_distances(list: &str, right: &str) -> bool {
 fn tables_are_read_rightly_or_refused_with_the_right_flag() {
     check("tables.tsv");
 }
+
+#[test]
+fn so_are_alignments_profiles_and_genotypes() {
+    check("characters.tsv");
+}
+
+#[test]
+fn profiles_and_genotypes_can_be_resampled() {
+    let folder = Folder::of_cases();
+    for (arguments, least) in
+        [("chewie.tsv --bootstrap 50", 0.7), ("small.vcf --jackknife 50 --cap 1", 0.5)]
+    {
+        let tree: neighbor_joining::Tree =
+            folder.out(&format!("tree {arguments}"), "").trim().parse().unwrap();
+        let supports = Vec::from_iter(tree.edges().filter_map(|edge| edge.support()?.value()));
+        assert!(matches!(supports[..], [support] if support > least), "{arguments}: {tree}");
+    }
+    folder.assert_fails("tree small.vcf --model k80", "", 2, "--model snp or p");
+}

@@ -62,6 +62,7 @@ fn reads(bytes: &[u8], layout: &Layout) -> bool {
             let next = || match content {
                 Content::Matrices => reader.next_matrix::<f32>().map(|matrix| matrix.is_some()),
                 Content::Trees => reader.next_tree().map(|tree| tree.is_some()),
+                Content::Calls => reader.next_calls().map(|calls| calls.is_some()),
                 _ => reader.next_alignment().map(|alignment| alignment.is_some()),
             };
             std::iter::repeat_with(next).find(|more| !matches!(more, Ok(true))).unwrap().is_ok()

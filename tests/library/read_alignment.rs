@@ -53,3 +53,61 @@ fn errors_give_the_line_and_the_taxon() {
         assert!(error.contains(expected), "{text:?}: {error}");
     }
 }
+
+#[test]
+fn the_dialects_of_each_format_give_one_alignment() {
+    for text in [
+        "#NEXUS\nbegin taxa; taxlabels a_1 b; end;\nbegin characters; dimensions nchar=6;\n\
+         format datatype=dna interleave gap=: matchchar=_ equate=\"Z={AG}\";\nmatrix\n'A 1' AC[x]G\nb _{CT}:\n\na_1 T Z A\nb _(AG)C\n;end;",
+        "#NEXUS\nbegin data; dimensions ntax=2 nchar=6; format datatype=dna; matrix a_1\nACG\nTRA b AY-TRC; end;",
+        "CLUSTAL W (1.83) multiple sequence alignment\n\na_1 ACG 3\nb   AY- 2\n    *\n\na_1 TRA 6\nb   TRC 5\n",
+        "# STOCKHOLM 1.0\n#=GS b DE x\na_1 ACG\nb   AY-\n#=GC SS_cons <.>\n\na_1 TRA\nb   TRC\n//\n",
+        "#MEGA\n!Format DataType=DNA indel=_;\n#a_1_{group} ACG\n#b \"note\" .Y_\n!Gene=two;\n#a_1_{group} TRA\n#b ..C\n",
+        "2 6\na_1  1 ACG TRA\nb    1 AYO TRC\n",
+    ] {
+        let alignment =
+            read_alignment(text.as_bytes()).unwrap_or_else(|error| panic!("{text}: {error}"));
+        assert_eq!(alignment.labels(), ["a_1", "b"], "{text}");
+        assert!(alignment.sequences().eq([b"ACGTRA", b"AY-TRC"]), "{text}: {alignment:?}");
+    }
+}
+
+#[test]
+fn what_cannot_be_read_as_an_alignment_is_named() {
+    for (text, expected) in [
+        (
+            "#NEXUS begin data; dimensions nchar=1; format datatype=continuous; matrix a 0.5; end;",
+            "DATATYPE=continuous",
+        ),
+        (
+            "#NEXUS begin data; dimensions ntax=3 nchar=1; matrix a 0 b 1; end;",
+            "expected 3 taxa, found 2",
+        ),
+        ("# STOCKHOLM 1.0\na AC\nb AC\n", "expected // after"),
+        ("CLUSTAL\n\na AC\nb AC\nb AC\n", "line 5, taxon \"b\": expected each name once"),
+        ("!!AA_MULTIPLE_ALIGNMENT 1.0\n", "MSF"),
+    ] {
+        let error = message(read_alignment(text.as_bytes()));
+        assert!(error.contains(expected), "{text:?}: {error}");
+    }
+}
+
+#[test]
+fn errors_in_calls_give_the_line_and_the_sample() {
+    let vcf = |calls| {
+        format!(
+            "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\ta\tb\nc\t1\t.\tA\tG\t.\t.\t.\tGT:DP\t{calls}\n"
+        )
+    };
+    for (text, expected) in [
+        (vcf("0/1:3\t0|2:4"), "line 2, taxon \"b\": expected a genotype"),
+        (vcf("0/1"), "line 2: expected 2 calls, found 1"),
+        (
+            "FILE\tl1\tl2\na\t1\t2\nb\t1\t2;3\n".to_owned(),
+            "line 3, taxon \"b\": expected an allele of \"l2\"",
+        ),
+    ] {
+        let error = message(neighbor_joining::io::Reader::new(text.as_bytes()).next_calls());
+        assert!(error.contains(expected), "{text:?}: {error}");
+    }
+}

@@ -4,7 +4,8 @@ use crate::common::*;
 
 #[test]
 fn filling_in_tiles_gives_each_pair_its_distance() {
-    let distance = |i: usize, j: usize| ((i + j) % 11 > 0).then_some((1000 * i + j) as f64);
+    let distance =
+        |i: usize, j: usize| (!(i + j).is_multiple_of(11)).then_some((1000 * i + j) as f64);
     for (taxa, threads) in [(1, 1), (17, 1), (65, 1), (200, 3)] {
         let source = source::from_fn((0..taxa).map(|taxon| taxon.to_string()), distance);
         let filled = on_threads(threads, || IncompleteMatrix::from_source(&source)).unwrap();

@@ -5,19 +5,23 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use clap::ValueEnum;
 use neighbor_joining::io::Content;
-use neighbor_joining::sequence::{Alignment, Deletion, DistanceEstimator, Model, Undefined};
+use neighbor_joining::sequence::{
+    Alignment, Ambiguity, Calls, Deletion, DistanceEstimator, Model, Undefined,
+};
 use neighbor_joining::source::Source;
 use neighbor_joining::{DistanceMatrix, Error, IncompleteMatrix, Result, Scalar};
 
+use crate::characters::Characters;
 use crate::failure::{Failure, note, warn};
 use crate::input::Input;
 use crate::progress::Task;
 use crate::reading::Fill;
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Alignments")]
+#[command(next_help_heading = "Alignments, profiles and genotypes")]
 pub struct SequenceArgs {
-    /// How differences become distances [default: jc69 for DNA, poisson for protein]
+    /// How differences become distances [default: jc69 for DNA, poisson for protein, snp for
+    /// profiles, and else p]
     #[arg(long, value_enum)]
     model: Option<ModelName>,
 
@@ -32,6 +36,14 @@ pub struct SequenceArgs {
     /// The largest distance, given also to pairs that are saturated or share no site
     #[arg(long, value_name = "D", value_parser = positive)]
     cap: Option<f64>,
+
+    /// Count an ambiguity code as a match where it could be one, and else as a difference
+    #[arg(long)]
+    match_ambiguous: bool,
+
+    /// Leave out the taxa that have no known site
+    #[arg(long)]
+    drop_empty: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -47,8 +59,20 @@ enum ModelName {
     K80,
     /// Tamura and Nei
     Tn93,
-    /// For proteins
+    /// Felsenstein's, with base frequencies
+    F81,
+    /// The same with a rate for transitions
+    F84,
+    /// For sequences that differ in composition
+    Logdet,
+    /// For proteins, with all changes alike
     Poisson,
+    /// For proteins, with the rates of Le and Gascuel
+    Lg,
+    /// Those of Whelan and Goldman
+    Wag,
+    /// Those of Jones, Taylor and Thornton
+    Jtt,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -73,6 +97,8 @@ pub struct Measure {
     pub model: Option<Model>,
     pub gamma: Option<f64>,
     pub deletion: Deletion,
+    pub ambiguity: Ambiguity,
+    pub drops_empty: bool,
     pub undefined: Undefined,
     /// What then becomes of the distances that are missing.
     pub fill: Option<Fill>,
@@ -100,8 +126,14 @@ impl SequenceArgs {
             || self.deletion.is_some()
             || self.cap.is_some();
         Failure::unless(
-            !is_used || content == Content::Alignments,
+            !is_used || matches!(content, Content::Alignments | Content::Calls),
             "--model, --gamma, --deletion and --cap need an alignment",
+        )?;
+        Failure::unless(
+            content != Content::Calls
+                || (self.gamma.is_none()
+                    && matches!(self.model, None | Some(ModelName::Snp | ModelName::P))),
+            "profiles and genotypes take --model snp or p, and no --gamma",
         )?;
         let otherwise =
             if allow_missing || fill.is_some() { Undefined::Missing } else { Undefined::Fail };
@@ -114,8 +146,16 @@ impl SequenceArgs {
                 ModelName::K80 => Model::K80,
                 ModelName::Tn93 => Model::Tn93,
                 ModelName::Poisson => Model::Poisson,
+                ModelName::F81 => Model::F81,
+                ModelName::F84 => Model::F84,
+                ModelName::Logdet => Model::LogDet,
+                ModelName::Lg => Model::Lg,
+                ModelName::Wag => Model::Wag,
+                ModelName::Jtt => Model::Jtt,
             }),
             gamma: self.gamma,
+            ambiguity: if self.match_ambiguous { Ambiguity::Match } else { Ambiguity::Unknown },
+            drops_empty: self.drop_empty,
             deletion: match self.deletion {
                 Some(DeletionName::Complete) => Deletion::Complete,
                 Some(DeletionName::Pairwise) | None => Deletion::Pairwise,
@@ -128,20 +168,22 @@ impl SequenceArgs {
 
 impl Measure {
     pub fn estimator(&self) -> DistanceEstimator {
-        let estimator = DistanceEstimator::new().deletion(self.deletion).undefined(self.undefined);
+        let estimator = DistanceEstimator::new()
+            .deletion(self.deletion)
+            .ambiguity(self.ambiguity)
+            .undefined(self.undefined);
         let estimator = self.gamma.map_or(estimator, |alpha| estimator.gamma(alpha));
         self.model.map_or(estimator, |model| estimator.model(model))
     }
 
     pub fn distances<T: Scalar>(
         &self,
-        alignment: &Alignment,
+        data: &impl Characters,
         task: Task,
     ) -> Result<(IncompleteMatrix<T>, Mended)> {
-        let source = self.estimator().undefined(Undefined::Missing).source(alignment)?;
-        let taxa = alignment.taxon_count() as u64;
+        let (source, taxa) = (data.source(self)?, data.names().len() as u64);
         let observed = Observed {
-            source: &source,
+            source: &*source,
             cap: if let Undefined::Cap(cap) = self.undefined { Some(cap) } else { None },
             task: task.of(taxa * (taxa - 1) / 2),
             counts: Default::default(),
@@ -155,18 +197,10 @@ impl Measure {
         Ok((matrix, Mended { undefined, above_cap, beyond_precision }))
     }
 
-    /// Says how many sites complete deletion drops.
-    pub fn report_sites(&self, alignment: &Alignment) {
-        if self.deletion != Deletion::Complete {
-            return;
-        }
-        let (left, all) = (alignment.complete_site_count(), alignment.site_count());
-        let text = format!("{left} of {all} sites are left after complete deletion");
-        match left {
-            _ if left == 0 || left == all => {}
-            _ if 2 * left < all => warn(format_args!("only {text}; pairwise deletion keeps more")),
-            _ => note(text),
-        }
+    fn of_characters(&self, data: impl Characters) -> Result<IncompleteMatrix> {
+        let (matrix, mended) = self.distances(&data.prepared(self)?, Task::new("distances"))?;
+        self.report_pairs(mended);
+        self.filled(matrix, true)
     }
 
     pub fn report_pairs(&self, mended: Mended) {
@@ -208,12 +242,8 @@ impl Measure {
     /// The next data set of any kind, as a matrix.
     pub fn next_matrix(&self, input: &mut Input<'_>) -> Result<Option<IncompleteMatrix>, Failure> {
         let converted = match self.content {
-            Content::Alignments => input.alignment()?.map(|alignment| {
-                self.report_sites(&alignment);
-                let (matrix, mended) = self.distances(&alignment, Task::new("distances"))?;
-                self.report_pairs(mended);
-                self.filled(matrix, true)
-            }),
+            Content::Alignments => Alignment::read(input)?.map(|data| self.of_characters(data)),
+            Content::Calls => Calls::read(input)?.map(|data| self.of_characters(data)),
             Content::Trees => input.tree()?.map(|tree| {
                 let _task = Task::new("path lengths");
                 tree.path_lengths().map(Into::into)

@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use encoding_rs::Encoding;
 use neighbor_joining::io::{Content, Format, Reader};
-use neighbor_joining::sequence::Alignment;
+use neighbor_joining::sequence::{Alignment, Calls};
 use neighbor_joining::{Error, IncompleteMatrix, Result, Scalar, Tree};
 
 use crate::failure::{Failure, tell, warn};
@@ -209,6 +209,10 @@ impl<'a> Input<'a> {
 
     pub fn alignment(&mut self) -> Result<Option<Alignment>, Failure> {
         self.next("alignment", Reader::next_alignment)
+    }
+
+    pub fn calls(&mut self) -> Result<Option<Calls>, Failure> {
+        self.next("set of calls", Reader::next_calls)
     }
 
     pub fn tree(&mut self) -> Result<Option<Tree>, Failure> {

@@ -1,5 +1,6 @@
 //! `njoin`: the library from the command line.
 
+mod characters;
 mod check;
 mod compare;
 mod consensus;

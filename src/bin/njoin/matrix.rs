@@ -14,7 +14,7 @@ use crate::reading::ReadArgs;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Matrices, alignments, or trees (for their path lengths); - for standard input
+    /// Matrices, alignments, profiles, genotypes, or trees (for their path lengths); - for standard input
     input: Source,
 
     #[command(flatten)]
@@ -68,7 +68,7 @@ pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
     };
     let (mut input, content) = args.input.open_with(&args.reading, given, Content::Trees)?;
     let measure = args.sequences.measure(content, args.allow_missing, args.reading.fill)?;
-    let is_computed = content == Content::Alignments;
+    let is_computed = matches!(content, Content::Alignments | Content::Calls);
     given.needless_unless(is_computed, &["allow-missing"], "here unless an alignment is read");
     let mut output = args.output.create()?;
     let name = output.name().to_owned();

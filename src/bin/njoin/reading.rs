@@ -4,7 +4,7 @@ use std::io::Read;
 
 use clap::ValueEnum;
 use neighbor_joining::io::{
-    Column, Content, Format, Layout, ReadCause, Reader, Triangle, Values, Warning,
+    Column, Content, Dot, Format, Layout, ReadCause, Reader, Triangle, Values, Warning,
 };
 use neighbor_joining::sequence::Alphabet;
 use neighbor_joining::{Error, IncompleteMatrix, Result, Scalar, Symmetry, fill};
@@ -82,6 +82,17 @@ pub struct ReadArgs {
     /// What the letters of an alignment are [default: detected]
     #[arg(long, value_enum)]
     alphabet: Option<AlphabetName>,
+
+    /// What a dot in a sequence is [default: as the format says]
+    #[arg(long, value_enum)]
+    dot: Option<DotName>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum DotName {
+    Gap,
+    /// The symbol of the first sequence
+    Match,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -98,6 +109,10 @@ enum FormatName {
     PhylipAlignment,
     Newick,
     Npy,
+    ClustalAlignment,
+    Stockholm,
+    Profiles,
+    Vcf,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -169,6 +184,8 @@ enum AlphabetName {
     #[value(alias = "rna")]
     Dna,
     Protein,
+    /// Each digit and letter is a state
+    Standard,
 }
 
 impl ReadArgs {
@@ -202,12 +219,23 @@ impl ReadArgs {
                 FormatName::PhylipAlignment => Format::PhylipAlignment,
                 FormatName::Newick => Format::Newick,
                 FormatName::Npy => Format::Npy,
+                FormatName::ClustalAlignment => Format::ClustalAlignment,
+                FormatName::Stockholm => Format::Stockholm,
+                FormatName::Profiles => Format::Profiles,
+                FormatName::Vcf => Format::Vcf,
             });
         }
         if let Some(alphabet) = self.alphabet {
             reader = reader.alphabet(match alphabet {
                 AlphabetName::Dna => Alphabet::Nucleotide,
                 AlphabetName::Protein => Alphabet::Protein,
+                AlphabetName::Standard => Alphabet::Standard,
+            });
+        }
+        if let Some(dot) = self.dot {
+            reader = reader.dot(match dot {
+                DotName::Gap => Dot::Gap,
+                DotName::Match => Dot::Match,
             });
         }
         Ok(reader)
@@ -281,7 +309,16 @@ impl ReadArgs {
             "unless FASTA is read",
         );
         let has_letters = content == Content::Alignments;
-        given.needless_unless(has_letters, &["alphabet"], "unless an alignment is read");
+        given.needless_unless(
+            has_letters,
+            &["alphabet", "dot", "match-ambiguous"],
+            "unless an alignment is read",
+        );
+        given.needless_unless(
+            has_letters || content == Content::Calls,
+            &["drop-empty"],
+            "unless characters are read",
+        );
     }
 
     pub fn hint(&self, error: &Error, format: Option<Format>) -> Option<&'static str> {
@@ -293,6 +330,7 @@ impl ReadArgs {
                     "--similarity turns them into distances; if they are distances after all, say --distances"
                 }
                 ReadCause::Fractions { .. } => "--similarity turns them into distances",
+                ReadCause::UnclearDot => "--dot gap or --dot match says which",
                 ReadCause::UnclearColumns { .. } => {
                     "--columns A,B,VALUE names them, by heading or by number"
                 }
@@ -317,6 +355,7 @@ pub fn advice(warning: &Warning, is_main: bool) -> Option<String> {
     let advice = match warning {
         Warning::LegacyEncoding { .. } => "--encoding names another code page",
         _ if !is_main => return None,
+        Warning::DoubtfulAlphabet { .. } => "--alphabet dna or --alphabet protein settles it",
         Warning::LooksLikeIdentities => "--percent-identity converts them",
         Warning::LooksLikeFractions => "--similarity is for values from 0 to 1",
         Warning::LooksLikeSimilarities => {

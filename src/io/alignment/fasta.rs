@@ -1,16 +1,22 @@
-//! Aligned FASTA.
+//! Aligned FASTA, which streams into the alignment.
 
-use super::{AlignmentPolicy, Record, assemble};
+use std::io::Read;
+
+use super::assembly::Assembly;
+use super::{Aligned, AlignmentPolicy, Record};
 use crate::Result;
 use crate::error::ReadCause;
-use crate::sequence::Alignment;
+use crate::io::text::Lines;
 use crate::text::Excerpt;
 
-pub(in crate::io) fn read(text: &str, policy: AlignmentPolicy) -> Result<Alignment> {
-    let mut records: Vec<Record> = Vec::new();
-    for (line, text) in
-        (1..).zip(text.lines().map(|text| text.trim().trim_start_matches('\u{feff}')))
-    {
+pub(in crate::io) fn read(
+    lines: &mut Lines<impl Read>,
+    policy: AlignmentPolicy,
+) -> Result<Aligned> {
+    // One record serves for all, and has a name while it is open.
+    let (mut assembly, mut record) = (Assembly::default(), Record::new(0, ""));
+    lines.for_each(|line, text| {
+        let text = text.trim().trim_start_matches('\u{feff}');
         if let Some(header) = text.strip_prefix('>') {
             let name = if policy.first_word {
                 header.split_whitespace().next().unwrap_or_default()
@@ -20,23 +26,20 @@ pub(in crate::io) fn read(text: &str, policy: AlignmentPolicy) -> Result<Alignme
             if name.is_empty() {
                 return Err(ReadCause::unexpected("a name after '>'", "none").at(line));
             }
-            records.push(Record::new(line, name));
+            if !record.name.is_empty() {
+                assembly.take(&mut record)?;
+            }
+            (record.line, record.name) = (line, name.to_owned());
         } else if !text.is_empty() && !text.starts_with([';', '#']) {
-            let record = records
-                .last_mut()
-                .ok_or_else(|| ReadCause::unexpected("'>' and a name", Excerpt(text)).at(line))?;
+            if record.name.is_empty() {
+                return Err(ReadCause::unexpected("'>' and a name", Excerpt(text)).at(line));
+            }
             record.extend(text, line)?;
         }
+        Ok(())
+    })?;
+    if !record.name.is_empty() {
+        assembly.take(&mut record)?;
     }
-    // To some programs a dot is a gap, and to others the symbol of the first sequence.
-    if let [first, others @ ..] = &records[..]
-        && !first.symbols.contains(&b'.')
-        && let Some(dotted) = others.iter().find(|record| record.symbols.contains(&b'.'))
-    {
-        let found = "'.', which may be a gap or a copy of the first sequence";
-        return Err(
-            ReadCause::unexpected("letters and '-'", found).in_row(dotted.line, &dotted.name)
-        );
-    }
-    assemble(&records, policy)
+    assembly.finish(policy)
 }

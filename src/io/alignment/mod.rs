@@ -1,17 +1,40 @@
 //! The formats of alignments.
 
+mod assembly;
+pub(super) mod blocks;
 pub(super) mod fasta;
+pub(super) mod mega;
 pub(super) mod phylip;
 
+pub(super) use self::assembly::{Aligned, assemble};
 use crate::error::ReadCause;
 use crate::hardware::memory;
-use crate::sequence::{Alignment, Alphabet, is_symbol};
+use crate::sequence::Alphabet;
+use crate::sequence::alphabet::is_symbol;
 use crate::{Error, Result};
+
+/// What a dot in a sequence stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Dot {
+    /// A gap.
+    Gap,
+    /// The symbol that the first sequence has there.
+    Match,
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct AlignmentPolicy {
     pub(super) first_word: bool,
     pub(super) alphabet: Option<Alphabet>,
+    pub(super) dot: Option<Dot>,
+}
+
+impl AlignmentPolicy {
+    /// With what the file says, where the user has said nothing.
+    pub(super) fn or(self, alphabet: Option<Alphabet>, dot: Dot) -> Self {
+        Self { alphabet: self.alphabet.or(alphabet), dot: self.dot.or(Some(dot)), ..self }
+    }
 }
 
 /// A sequence as it is read, with the line of its name.
@@ -31,12 +54,17 @@ impl Record {
 
     /// Appends the symbols of `text`, which stands on `line`.
     pub(super) fn extend(&mut self, text: &str, line: usize) -> Result<()> {
+        memory::reserve(&mut self.symbols, text.len(), "a sequence")?;
+        if text.bytes().fold(true, |all, byte| all & (byte.is_ascii_alphabetic() | (byte == b'-')))
+        {
+            self.symbols.extend_from_slice(text.as_bytes());
+            return Ok(());
+        }
         for word in text.split_ascii_whitespace() {
             if let Some(place) = word.bytes().position(|byte| !is_symbol(byte)) {
                 let found = word[place..].chars().next().unwrap_or_default();
-                return Err(self.no_letter(line, self.symbols.len() + place + 1, found));
+                return Err(no_letter(self.symbols.len() + place + 1, found, line, &self.name));
             }
-            memory::reserve(&mut self.symbols, word.len(), "a sequence")?;
             self.symbols.extend_from_slice(word.as_bytes());
         }
         if self.digit_line.is_none() && text.bytes().any(|byte| byte.is_ascii_digit()) {
@@ -44,43 +72,26 @@ impl Record {
         }
         Ok(())
     }
-
-    fn no_letter(&self, line: usize, site: usize, found: char) -> Error {
-        let expected = format_args!("a letter or a gap at site {site}");
-        ReadCause::unexpected(expected, format_args!("{found:?}")).in_row(line, &self.name)
-    }
 }
 
-/// Puts the symbol of the first sequence in the place of each dot in the others.
-pub(super) fn copy_matches(records: &mut [Record]) {
-    let [first, others @ ..] = records else { return };
-    for (symbol, &copied) in
-        others.iter_mut().flat_map(|record| record.symbols.iter_mut().zip(&first.symbols))
-    {
-        *symbol = if *symbol == b'.' { copied } else { *symbol };
-    }
+fn no_letter(site: usize, found: char, line: usize, name: &str) -> Error {
+    let expected = format_args!("a letter or a gap at site {site}");
+    ReadCause::unexpected(expected, format_args!("{found:?}")).in_row(line, name)
 }
 
-/// The alignment of `records`, with any error placed at the record that it concerns.
-pub(super) fn assemble(records: &[Record], policy: AlignmentPolicy) -> Result<Alignment> {
-    Alignment::collect(
-        records.iter().map(|record| (&record.name, &record.symbols)),
-        policy.alphabet,
-    )
-    .map_err(|error| {
-        let record = match &error {
-            Error::AllocationFailed { .. } => return error,
-            Error::Unaligned { taxon, .. } | Error::InvalidSymbol { taxon, .. } => {
-                records.iter().find(|record| record.name == *taxon)
-            }
-            Error::DuplicateLabel { indices, .. } => records.get(indices[1]),
-            _ => records.first(),
-        };
-        if let Error::InvalidSymbol { site, symbol: digit @ '0'..='9', .. } = error
-            && let Some(record) = record
-        {
-            return record.no_letter(record.digit_line.unwrap_or(record.line), site, digit);
-        }
-        ReadCause::Invalid(error).at(record.map_or(1, |record| record.line))
-    })
+/// Records whose parts may come in any order.
+#[derive(Default)]
+struct Interleaved {
+    records: Vec<Record>,
+    places: std::collections::HashMap<String, usize>,
+}
+
+impl Interleaved {
+    /// The place of the record with this `name`, which is new unless it has been seen.
+    fn place(&mut self, name: &str, line: usize) -> usize {
+        *self.places.entry(name.to_owned()).or_insert_with(|| {
+            self.records.push(Record::new(line, name));
+            self.records.len() - 1
+        })
+    }
 }

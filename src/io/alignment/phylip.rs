@@ -1,10 +1,10 @@
 //! PHYLIP alignments. The file does not say whether it is interleaved, nor where its names end, so
 //! each way is tried, and exactly one alignment must come of them.
 
-use super::{AlignmentPolicy, Record, assemble, copy_matches};
+use super::{Aligned, AlignmentPolicy, Dot, Record, assemble, no_letter};
 use crate::error::ReadCause;
 use crate::io::text::END;
-use crate::sequence::Alignment;
+use crate::sequence::Alphabet;
 use crate::text::Excerpt;
 use crate::{Error, Result};
 
@@ -48,7 +48,7 @@ pub(in crate::io) fn header(text: &str) -> Option<([usize; 2], Option<bool>)> {
     (!counts.contains(&0) && words.next().is_none()).then_some((counts, interleaved))
 }
 
-pub(in crate::io) fn read(text: &str, policy: AlignmentPolicy) -> Result<Vec<Alignment>> {
+pub(in crate::io) fn read(text: &str, policy: AlignmentPolicy) -> Result<Vec<Aligned>> {
     let lines: Vec<Line<'_>> =
         (1..).zip(text.lines()).filter(|(_, text)| !text.trim().is_empty()).collect();
     let (mut rest, mut alignments) = (&lines[..], Vec::new());
@@ -60,8 +60,16 @@ pub(in crate::io) fn read(text: &str, policy: AlignmentPolicy) -> Result<Vec<Ali
             ReadCause::unexpected("the numbers of taxa and of sites", Excerpt(text)).at(line)
         })?;
         let mut records = read_any_way(&mut rest, counts, interleaved, line)?;
-        copy_matches(&mut records);
-        alignments.push(assemble(&records, policy)?);
+        // In DNA, PHYLIP takes the letter O for a gap.
+        let is_of_dna = |symbol: &u8| {
+            !b"EFIJLPQZ".contains(&symbol.to_ascii_uppercase()) && !symbol.is_ascii_digit()
+        };
+        let is_dna = || records.iter().all(|record| record.symbols.iter().all(is_of_dna));
+        if policy.alphabet.map_or_else(is_dna, |alphabet| alphabet == Alphabet::Nucleotide) {
+            let symbols = records.iter_mut().flat_map(|record| &mut record.symbols);
+            symbols.filter(|symbol| b"Oo".contains(symbol)).for_each(|symbol| *symbol = b'-');
+        }
+        alignments.push(assemble(records, policy.or(None, Dot::Match))?);
     }
     Ok(alignments)
 }
@@ -188,7 +196,7 @@ impl Attempt<'_, '_> {
             .filter(|_| self.digits != Digits::States)
             .and_then(|_| record.symbols.iter().position(u8::is_ascii_digit))
         {
-            return Err(record.no_letter(line, site + 1, char::from(record.symbols[site])));
+            return Err(no_letter(site + 1, char::from(record.symbols[site]), line, &record.name));
         }
         if self.records[taxon].symbols.len() > self.sites {
             Err(self.wrong_length(taxon, self.sites))

@@ -7,21 +7,33 @@ use crate::io::matrix::Found;
 use crate::io::text::{Scanner, parse_value};
 use crate::{Result, Scalar};
 
-pub(in crate::io) fn read<T: Scalar>(text: &str, policy: Policy) -> Result<Found<T>> {
-    let mut scanner = Scanner::new(text);
+/// The words of `!Format`, in lower case.
+pub(in crate::io) struct Settings(Vec<String>);
+
+impl Settings {
+    pub(in crate::io) fn get(&self, key: &str) -> Option<&str> {
+        self.0.windows(2).find(|pair| pair[0] == key).map(|pair| pair[1].as_str())
+    }
+}
+
+/// Moves to the first name.
+pub(in crate::io) fn read_start(scanner: &mut Scanner<'_>) -> Result<Settings> {
     scanner.skip()?;
     if !scanner.clone().word(&[])?.is_some_and(|word| word.is("#mega")) {
         return Err(scanner.unexpected("#mega"));
     }
     scanner.word(&[])?;
-    let settings = read_commands(&mut scanner)?;
-    let setting =
-        |key: &str| settings.windows(2).find(|pair| pair[0] == key).map(|pair| pair[1].as_str());
+    read_commands(scanner)
+}
+
+pub(in crate::io) fn read<T: Scalar>(text: &str, policy: Policy) -> Result<Found<T>> {
+    let mut scanner = Scanner::new(text);
+    let settings = read_start(&mut scanner)?;
+    let setting = |key: &str| settings.get(key);
     if let Some(kind) = setting("datatype").filter(|&kind| kind != "distance") {
-        return Err(scanner.error(ReadCause::unexpected(
-            "DataType=Distance",
-            format_args!("{kind:?}; save sequences as FASTA"),
-        )));
+        return Err(
+            scanner.error(ReadCause::unexpected("DataType=Distance", format_args!("{kind:?}")))
+        );
     }
     let shape = match setting("dataformat") {
         None | Some("lowerleft") => Shape::Lower { diagonal: false },
@@ -37,13 +49,7 @@ pub(in crate::io) fn read<T: Scalar>(text: &str, policy: Policy) -> Result<Found
     let mut names = Vec::new();
     while scanner.eat('#') {
         let name = scanner.take_until(&['\n', '[']).trim();
-        let name = without_comment(name);
-        // A group may follow in braces.
-        let name = name
-            .strip_suffix('}')
-            .and_then(|name| name.rsplit_once('{'))
-            .map_or(name, |(name, _)| name.trim_end_matches(['_', ' ']));
-        names.push((name.to_owned(), scanner.line()));
+        names.push((without_group(without_comment(name)).to_owned(), scanner.line()));
         scanner.skip()?;
     }
     if names.is_empty() || setting("ntaxa").is_some_and(|count| count.parse() != Ok(names.len())) {
@@ -84,8 +90,8 @@ pub(in crate::io) fn read<T: Scalar>(text: &str, policy: Policy) -> Result<Found
     assembler.finish()
 }
 
-/// Moves past the commands, and returns the words of `!Format` in lower case.
-fn read_commands(scanner: &mut Scanner<'_>) -> Result<Vec<String>> {
+/// Moves past the commands.
+pub(in crate::io) fn read_commands(scanner: &mut Scanner<'_>) -> Result<Settings> {
     let mut settings = Vec::new();
     loop {
         scanner.skip()?;
@@ -103,7 +109,7 @@ fn read_commands(scanner: &mut Scanner<'_>) -> Result<Vec<String>> {
                 .split(|c: char| c == '=' || c.is_whitespace());
             settings.extend(words.filter(|word| !word.is_empty()).map(String::from));
         } else {
-            return Ok(settings);
+            return Ok(Settings(settings));
         }
     }
 }
@@ -115,4 +121,10 @@ fn without_comment(name: &str) -> &str {
         .and_then(|name| name.split_once('"'))
         .map(|(name, _)| name.trim_end());
     before.filter(|name| !name.is_empty()).unwrap_or(name)
+}
+
+/// A group in braces may follow a name.
+pub(in crate::io) fn without_group(name: &str) -> &str {
+    let parts = name.strip_suffix('}').and_then(|name| name.rsplit_once('{'));
+    parts.map_or(name, |(name, _)| name.trim_end_matches(['_', ' ']))
 }

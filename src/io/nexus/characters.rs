@@ -6,12 +6,12 @@ use super::taxa::{Taxa, fold};
 use super::{Context, skip_command};
 use crate::Result;
 use crate::error::ReadCause;
-use crate::io::alignment::{AlignmentPolicy, Record, assemble, copy_matches};
+use crate::io::alignment::{Aligned, AlignmentPolicy, Dot, Record, assemble};
 use crate::io::text::Scanner;
-use crate::sequence::{Alignment, Alphabet};
+use crate::sequence::Alphabet;
 use crate::text::Excerpt;
 
-pub(in crate::io) fn read(text: &str, policy: AlignmentPolicy) -> Result<Vec<Alignment>> {
+pub(in crate::io) fn read(text: &str, policy: AlignmentPolicy) -> Result<Vec<Aligned>> {
     let (mut context, scanner) = (Context::default(), &mut Scanner::new(text));
     let mut alignments = Vec::new();
     while let Some(command) = context.next_in(scanner, "characters")? {
@@ -21,8 +21,7 @@ pub(in crate::io) fn read(text: &str, policy: AlignmentPolicy) -> Result<Vec<Ali
                 let block = &context.characters;
                 let records =
                     block.rows(scanner, context.taxa().filter(|_| !block.has_new_taxa))?;
-                let alphabet = policy.alphabet.or(block.alphabet);
-                alignments.push(assemble(&records, AlignmentPolicy { alphabet, ..policy })?);
+                alignments.push(assemble(records, policy.or(block.alphabet, Dot::Match))?);
             }
             // Distances that ignored it would count the sites that the file takes out.
             "eliminate" => return Err(scanner.unexpected("all characters, and no ELIMINATE")),
@@ -161,7 +160,6 @@ impl Block {
                 scanner.error(ReadCause::unexpected(format_args!("{count} taxa"), records.len()))
             );
         }
-        copy_matches(&mut records);
         Ok(records)
     }
 

@@ -36,6 +36,12 @@ pub(super) fn kind(start: &[u8]) -> Option<&'static str> {
         }
         [b'<', ..] if holds("<phyloxml") => Some("phyloXML; save the tree as Newick or NEXUS"),
         [b'<', ..] if holds("nexml ") => Some("NeXML; save it as NEXUS"),
+        _ if text.starts_with(b"!!AA_MULTIPLE")
+            || text.starts_with(b"!!NA_MULTIPLE")
+            || (holds(" MSF: ") && holds("Check: ")) =>
+        {
+            Some("an alignment in MSF; save it as FASTA or Clustal")
+        }
         _ if text.starts_with(b"<?xml") || text.starts_with(b"<!DOCTYPE") => {
             Some("XML or HTML; save the table as CSV, or the tree as Newick")
         }

@@ -142,6 +142,30 @@ impl<R: Read> Lines<R> {
         Ok(!batch.is_empty())
     }
 
+    /// Consumes all lines, and gives each to `visit` with its number.
+    pub(in crate::io) fn for_each(
+        &mut self,
+        mut visit: impl FnMut(usize, &str) -> Result<()>,
+    ) -> Result<()> {
+        loop {
+            while !self.exhausted && self.whole_lines().is_empty() {
+                self.fill()?;
+            }
+            let (bytes, mut consumed, mut legacy) = (self.whole_lines(), self.consumed, None);
+            for ((bytes, _), line) in split(bytes).zip(consumed + 1..=self.last) {
+                let text = decode(bytes);
+                (consumed, legacy) =
+                    (line, legacy.or(matches!(text, Cow::Owned(_)).then_some(line)));
+                visit(line, &text)?;
+            }
+            self.unread.start += bytes.len();
+            (self.consumed, self.legacy_line) = (consumed, self.legacy_line.or(legacy));
+            if self.exhausted {
+                return Ok(());
+            }
+        }
+    }
+
     pub(super) fn consumed(&self) -> usize {
         self.consumed
     }

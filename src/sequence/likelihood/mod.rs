@@ -97,7 +97,8 @@ impl LikelihoodWeights {
             Topology::new(&by_insertion(&order, &choices, || None), &patterns, rates)
         };
         let topologies = all_choices(size).map(topology).collect();
-        let (planes, at_bound) = (deletion.planes(alignment)?, Arc::default());
+        let (planes, at_bound) =
+            (Planes::whole(&*deletion.applied_to(alignment)?)?, Arc::default());
         Ok(Self { planes, distances, patterns, topologies, at_bound })
     }
 

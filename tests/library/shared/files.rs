@@ -108,12 +108,21 @@ fn matrix_files() {
         assert_eq!([matrix.get(0, 1), matrix.get(last - 1, last)], expected, "{}", facts.file);
         let holes = ["NA x", "-1.000000 x", "absent x"].iter().find_map(|words| facts.count(words));
         assert_eq!(matrix.missing_count(), holes.unwrap_or(0), "{}", facts.file);
-        assert_eq!(reader.take_warnings(), [], "{}", facts.file);
+        // Of these files, only one has mash's 1 for pairs without a hit.
+        let warnings = Vec::from_iter(
+            reader.take_warnings().iter().map(|warning| warning.to_string().contains("no hit")),
+        );
+        assert_eq!(
+            warnings,
+            Vec::from_iter(facts.file.ends_with("mash_dist_drep.tsv").then_some(true)),
+            "{}",
+            facts.file
+        );
 
         let mut unconverted = io::Reader::new(&text[..]);
         let is_noticed =
             unconverted.next_matrix::<f64>().is_err() || !unconverted.take_warnings().is_empty();
-        assert_eq!(is_noticed, in_percent, "{}", facts.file);
+        assert_eq!(is_noticed, in_percent || !warnings.is_empty(), "{}", facts.file);
     }
 }
 

@@ -7,7 +7,7 @@ mod supports;
 
 use neighbor_joining::io::Content;
 use neighbor_joining::resample::Resampling;
-use neighbor_joining::sequence::Alignment;
+use neighbor_joining::sequence::{Alignment, Calls};
 use neighbor_joining::{Error, IncompleteMatrix, Result, Scalar, Tree};
 
 pub use self::args::Args;
@@ -15,6 +15,7 @@ use self::args::Precision;
 use self::plan::Plan;
 use self::recipe::Recipe;
 use self::supports::supported;
+use crate::characters::Characters;
 use crate::failure::{Failure, note, tell};
 use crate::flags::Given;
 use crate::input::Input;
@@ -58,8 +59,10 @@ impl Job<'_> {
         let Timings { read, build, write } = timings;
         loop {
             let built = match self.plan.measure.content {
-                Content::Alignments => timed(read, || input.alignment())?
-                    .map(|alignment| timed(build, || self.of_alignment::<T>(alignment))),
+                Content::Alignments => timed(read, || Alignment::read(&mut input))?
+                    .map(|data| timed(build, || self.of_characters::<T, _>(data))),
+                Content::Calls => timed(read, || Calls::read(&mut input))?
+                    .map(|data| timed(build, || self.of_characters::<T, _>(data))),
                 _ => timed(read, || input.matrix::<T>())?
                     .map(|matrix| timed(build, || self.of_matrix(matrix))),
             };
@@ -71,21 +74,25 @@ impl Job<'_> {
         }
     }
 
-    fn of_alignment<T: Scalar>(&mut self, mut alignment: Alignment) -> Result<Tree> {
-        let plan = self.plan;
+    fn of_characters<T: Scalar, C: Characters>(&mut self, data: C) -> Result<Tree> {
+        let (plan, mut data) = (self.plan, data.prepared(&self.plan.measure)?);
         if plan.sort_taxa {
-            alignment.sort_taxa();
+            data.sort();
         }
         let recipe = Recipe { plan, is_replicate: false };
-        let tree = polish(plan, recipe.of_alignment::<T>(&alignment)?.0)?;
+        let tree = polish(plan, recipe.of_characters::<T>(&data)?.0)?;
         let Some(supports) = &plan.supports else { return Ok(tree) };
-        let resampling =
-            if supports.is_jackknife { Resampling::jackknife } else { Resampling::bootstrap };
-        let build = |data| Recipe { plan, is_replicate: true }.of_alignment::<T>(&data);
+        let build = |data| Recipe { plan, is_replicate: true }.of_characters::<T>(&data);
         let keep = &mut |tree: &Tree| {
             self.outputs.beside(self.spelling.tree(tree)).ok_or(Error::Cancelled)
         };
-        supported((plan, supports), &tree, &resampling(&alignment, supports.seed), build, keep)
+        supported(
+            (plan, supports),
+            &tree,
+            &data.resampling(supports.scheme, supports.seed),
+            build,
+            keep,
+        )
     }
 
     fn of_matrix<T: Scalar>(&mut self, mut matrix: IncompleteMatrix<T>) -> Result<Tree> {

@@ -7,7 +7,8 @@ use neighbor_joining::io::Content;
 use neighbor_joining::join::Search;
 use neighbor_joining::linkage::Linkage;
 use neighbor_joining::refine::Refinement;
-use neighbor_joining::sequence::{Model, Undefined};
+use neighbor_joining::resample::Scheme;
+use neighbor_joining::sequence::{Ambiguity, Model, Undefined};
 use neighbor_joining::{Error, IncompleteMatrix};
 
 use super::args::{self, Args, Method, Negative, Precision, Refine};
@@ -50,7 +51,7 @@ pub enum Builder {
 }
 
 pub struct Supports {
-    pub is_jackknife: bool,
+    pub scheme: Scheme,
     pub seed: u64,
     pub replicates: Range<u64>,
     pub kind: SupportKind,
@@ -111,7 +112,11 @@ impl Plan {
             zero_negative: matches!(args.negative, Negative::Zero),
             rooting: args.rooting.rooting(),
             supports: args.bootstrap.or(args.jackknife).map(|count| Supports {
-                is_jackknife: args.jackknife.is_some(),
+                scheme: if args.jackknife.is_some() {
+                    Scheme::Jackknife
+                } else {
+                    Scheme::Bootstrap
+                },
                 seed: args.seed,
                 replicates: first..first + u64::from(count),
                 kind: args.support.into(),
@@ -131,7 +136,8 @@ impl Plan {
         let (is_alignment, by_subtrees) =
             (measure.content == Content::Alignments, self.subtree_size.is_some());
         let has_variances = args.variances.is_some() || args.model_variances;
-        let is_parametric = args.bootstrap.is_some() && !is_alignment;
+        let has_columns = is_alignment || measure.content == Content::Calls;
+        let is_parametric = args.bootstrap.is_some() && !has_columns;
         let outputs = || [&args.output.output, &args.replicates].into_iter().flatten();
         let is_safe = |input: &crate::input::Source| {
             !share_a_file(outputs().map(|path| path.as_path()).chain([input.path()]))
@@ -146,7 +152,8 @@ impl Plan {
                 "a bootstrap needs an alignment; for a matrix, --variances FILE gives a parametric one",
             ),
             (
-                is_alignment || !(by_subtrees || args.jackknife.is_some() || args.model_variances),
+                (is_alignment || !(by_subtrees || args.model_variances))
+                    && (has_columns || args.jackknife.is_none()),
                 "--subtree-size, --jackknife and --model-variances need an alignment",
             ),
             (
@@ -172,6 +179,10 @@ impl Plan {
                     || !(has_variances || measure.gamma.is_some())
                         && measure.undefined == Undefined::Fail,
                 "--subtree-size does not go with variances, --allow-missing, --fill, --gamma or --cap",
+            ),
+            (
+                !by_subtrees || measure.ambiguity == Ambiguity::Unknown,
+                "--subtree-size does not go with --match-ambiguous",
             ),
             (
                 !by_subtrees || !builder.has_clock() || self.refinement.is_some(),

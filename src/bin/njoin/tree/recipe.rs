@@ -10,6 +10,7 @@ use neighbor_joining::{
 };
 
 use super::plan::{Builder, Plan, Variances};
+use crate::characters::Characters;
 use crate::distances::Mended;
 use crate::failure::{note, warn};
 use crate::progress::Task;
@@ -29,25 +30,21 @@ type Moves = Option<(usize, f64)>;
 
 impl Recipe<'_> {
     /// The tree, and whether a distance was undefined on the way to it.
-    pub fn of_alignment<T: Scalar>(self, alignment: &Alignment) -> Result<(Tree, bool)> {
+    pub fn of_characters<T: Scalar>(self, data: &impl Characters) -> Result<(Tree, bool)> {
         let measure = &self.plan.measure;
-        if !self.is_replicate {
-            measure.report_sites(alignment);
-        }
-        let (matrix, mended): (_, Mended) =
-            measure.distances::<T>(alignment, self.task("distances"))?;
+        let (matrix, mended): (_, Mended) = measure.distances::<T>(data, self.task("distances"))?;
         if !self.is_replicate {
             measure.report_pairs(mended);
         }
         let matrix = measure.filled(matrix, !self.is_replicate)?;
-        let tree = match (self.plan.subtree_size, &self.plan.variances) {
+        let tree = match (data.alignment(), self.plan.subtree_size, &self.plan.variances) {
             // The distances have shown that no pair is saturated.
-            (Some(size), _) => self.of_subtrees(alignment, size)?,
-            (None, Some(Variances::OfTheModel)) => {
+            (Some(alignment), Some(size), _) => self.of_subtrees(alignment, size)?,
+            (Some(alignment), None, Some(Variances::OfTheModel)) => {
                 let _task = self.task("variances");
                 self.reported(matrix, Some(&measure.estimator().variances(alignment)?))?
             }
-            (None, _) => self.reported(matrix, self.given_variances())?,
+            _ => self.reported(matrix, self.given_variances())?,
         };
         Ok((tree, mended.undefined > 0))
     }

@@ -1,22 +1,20 @@
 //! The one reader.
 
+mod opening;
+
 use std::collections::VecDeque;
 use std::fmt;
 use std::io::Read;
 
-use super::alignment::{self, AlignmentPolicy};
-use super::detection::{Detected, detect, is_empty_row, suspicion};
-use super::matrix::delimited::{Lists, Tables, value_in};
+use super::alignment::{self, Aligned, AlignmentPolicy, blocks, fasta};
+use super::calls::{profiles, vcf};
+use super::matrix::delimited::{Lists, Tables};
 use super::matrix::{Found, Policy, clustal, mega, npy, phylip};
-use super::text::{END, Lines, Parsed, Start, Statements};
-use super::{Format, Layout, Values, Warning, newick, nexus};
+use super::text::{Lines, Parsed, Start, Statements};
+use super::{Dot, Format, Layout, Values, Warning, newick, nexus};
 use crate::error::ReadCause;
-use crate::sequence::{Alignment, Alphabet};
-use crate::text::Excerpt;
+use crate::sequence::{Alignment, Alphabet, Calls};
 use crate::{Error, IncompleteMatrix, Result, Scalar, Symmetry, Tree};
-
-/// The number of lines from which a format is told.
-const HEAD: usize = 16;
 
 /// What kind of data sets a text holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,9 +26,11 @@ pub enum Content {
     Alignments,
     /// Trees.
     Trees,
+    /// Allele profiles or genotypes.
+    Calls,
 }
 
-/// Reads the matrices, alignments or trees of a text, in whichever [`Format`] it is.
+/// Reads the matrices, alignments, calls or trees of a text, in whichever [`Format`] it is.
 ///
 /// Set the options first; the first read fixes the format. After an error nothing more is read.
 /// [The module](super) describes the formats.
@@ -64,12 +64,29 @@ enum Stage<R> {
     Lists(Lists<R>),
     /// A format that is not read by the line, and has not been parsed yet.
     Text(Format, Statements<R>),
+    /// Sequences or calls that are read by the line.
+    Characters(Format, Lines<R>),
+    CallsRead,
     Array(Start<R>),
     Matrices(VecDeque<Found<f64>>),
-    Alignments(VecDeque<Alignment>),
+    Alignments(VecDeque<Aligned>),
     /// In Newick, or with the state of a NEXUS file.
     Trees(Statements<R>, Option<Box<nexus::trees::Trees>>),
     Failed,
+}
+
+impl<R> Stage<R> {
+    /// What it holds, unless that takes a look at the text.
+    fn content(&self) -> Content {
+        match self {
+            Self::Text(Format::Newick, _) | Self::Trees(..) => Content::Trees,
+            Self::Characters(Format::Profiles | Format::Vcf, _) | Self::CallsRead => Content::Calls,
+            Self::Text(Format::PhylipAlignment, _) | Self::Characters(..) | Self::Alignments(_) => {
+                Content::Alignments
+            }
+            _ => Content::Matrices,
+        }
+    }
 }
 
 impl<R: Read> Reader<R> {
@@ -134,6 +151,13 @@ impl<R: Read> Reader<R> {
         self
     }
 
+    /// Says what a dot in a sequence is. Without this it is a match in PHYLIP, NEXUS and MEGA, and a gap in
+    /// Stockholm. In FASTA and Clustal it is a gap if the first sequence has one, and else an error.
+    pub fn dot(mut self, dot: Dot) -> Self {
+        self.alignment_policy.dot = Some(dot);
+        self
+    }
+
     /// What the text holds.
     ///
     /// # Errors
@@ -153,11 +177,11 @@ impl<R: Read> Reader<R> {
         self.guarded(|reader| {
             Ok(match &mut reader.stage {
                 Stage::Text(Format::Nexus, text) => nexus::contents(text.whole()?)?,
-                Stage::Text(Format::Newick, _) | Stage::Trees(..) => vec![Content::Trees],
-                Stage::Text(Format::Fasta | Format::PhylipAlignment, _) | Stage::Alignments(_) => {
-                    vec![Content::Alignments]
-                }
-                _ => vec![Content::Matrices],
+                Stage::Text(Format::Mega, text) => match alignment::mega::exists(text.whole()?) {
+                    true => vec![Content::Alignments],
+                    false => vec![Content::Matrices],
+                },
+                stage => vec![stage.content()],
             })
         })
     }
@@ -219,16 +243,52 @@ impl<R: Read> Reader<R> {
             if let Some((format, text)) = reader.whole_text()? {
                 let alignments = match format {
                     Format::Nexus => nexus::characters::read(text, policy)?,
-                    Format::Fasta => vec![alignment::fasta::read(text, policy)?],
+                    Format::Mega if alignment::mega::exists(text) => {
+                        vec![alignment::mega::read(text, policy)?]
+                    }
                     Format::PhylipAlignment => alignment::phylip::read(text, policy)?,
                     _ => Vec::new(),
                 };
                 reader.stage = Stage::Alignments(reader.some("an alignment", alignments)?);
             }
-            match &mut reader.stage {
-                Stage::Alignments(alignments) => Ok(alignments.pop_front()),
-                _ => Err(reader.holds_no("an alignment")),
+            if let Stage::Characters(format, lines) = &mut reader.stage {
+                let alignments = match format {
+                    Format::Fasta => vec![fasta::read(lines, policy)?],
+                    Format::ClustalAlignment => blocks::read_clustal(lines, policy)?,
+                    Format::Stockholm => blocks::read_stockholm(lines, policy)?,
+                    _ => Vec::new(),
+                };
+                let legacy_line = lines.legacy_line();
+                reader.warn_of_encoding(legacy_line);
+                reader.stage = Stage::Alignments(reader.some("an alignment", alignments)?);
             }
+            let Stage::Alignments(alignments) = &mut reader.stage else {
+                return Err(reader.holds_no("an alignment"));
+            };
+            let (alignment, doubt) = alignments.pop_front().unzip();
+            reader.warnings.extend(doubt.flatten());
+            Ok(alignment)
+        })
+    }
+
+    /// The allele profiles or the genotypes of the text, and after that `None`. The text streams.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Read`], also if the text holds something else; [`Error::Io`].
+    pub fn next_calls(&mut self) -> Result<Option<Calls>> {
+        self.guarded(|reader| {
+            let (calls, legacy_line) = match &mut reader.stage {
+                Stage::Characters(Format::Vcf, lines) => (vcf::read(lines)?, lines.legacy_line()),
+                Stage::Characters(Format::Profiles, lines) => {
+                    (profiles::read(lines, &mut reader.warnings)?, lines.legacy_line())
+                }
+                Stage::CallsRead => return Ok(None),
+                _ => return Err(reader.holds_no("allele profiles or genotypes")),
+            };
+            reader.warn_of_encoding(legacy_line);
+            reader.stage = Stage::CallsRead;
+            Ok(Some(calls))
         })
     }
 
@@ -286,93 +346,6 @@ impl<R: Read> Reader<R> {
         read(self).inspect_err(|_| self.stage = Stage::Failed)
     }
 
-    fn open(&mut self, start: Start<R>) -> Result<Stage<R>> {
-        let Layout { values, triangle, columns, missing, .. } = &self.layout;
-        let missing = missing.as_deref().and_then(value_in);
-        (self.policy.values, self.policy.triangle, self.policy.missing) =
-            (*values, *triangle, missing);
-        self.policy.first_line = 1;
-        if self
-            .layout
-            .format
-            .map_or(start.bytes().starts_with(npy::MAGIC), |format| format == Format::Npy)
-        {
-            self.layout.format = Some(Format::Npy);
-            return Ok(Stage::Array(start));
-        }
-        let format = self.layout.format.or(columns.as_ref().map(|_| Format::Long));
-        let stated = Layout { format, ..self.layout.clone() };
-        let mut lines = Lines::new(start, stated.last_line)?;
-        let detected = self.find_data(&mut lines, &stated)?;
-        let first_line = self.policy.first_line;
-        let (format, stage) = match detected {
-            Detected::Table(table) => {
-                table.describe(&mut self.layout);
-                let ignored = self
-                    .layout
-                    .ignored_columns
-                    .iter()
-                    .flatten()
-                    .filter(|_| stated.ignored_columns.is_none());
-                // Numbers before the names are no loss.
-                let lost = ignored.filter(|&&column| column > 1);
-                self.warnings.extend(lost.map(|&column| Warning::IgnoredColumn { column }));
-                (Format::Table, Stage::Tables(Tables::new(lines, table, first_line)?))
-            }
-            Detected::Long(list) => {
-                list.describe(&mut self.layout);
-                (Format::Long, Stage::Lists(Lists::new(lines, list, first_line)?))
-            }
-            Detected::UnclearList(headings) => {
-                return Err(ReadCause::UnclearColumns { headings }.at(first_line));
-            }
-            Detected::Other(Format::Phylip) => {
-                (Format::Phylip, Stage::Phylip(Parsed::new(lines, phylip::Line::parse)))
-            }
-            Detected::Other(format) => (format, Stage::Text(format, Statements::new(lines))),
-        };
-        (self.layout.format, self.layout.first_line) = (Some(format), Some(first_line));
-        Ok(stage)
-    }
-
-    /// Moves `lines` past comments and titles, and tells what follows.
-    fn find_data(&mut self, lines: &mut Lines<R>, stated: &Layout) -> Result<Detected> {
-        lines.skip_to(stated.first_line.unwrap_or(1))?;
-        let mut head = lines.head(HEAD)?;
-        let is_remark = |text: &str| text.starts_with("# ") || text.trim() == "#";
-        while head.len() == HEAD && head[..HEAD / 2].iter().all(|line| is_remark(&line.item)) {
-            lines.skip_to(head[HEAD / 2 - 1].line)?;
-            head = lines.head(HEAD)?;
-        }
-        // After PHYLIP's count, even a lone comma is a name.
-        if head.first().is_none_or(|first| phylip::count(&first.item).is_none()) {
-            head.retain(|line| !is_empty_row(&line.item));
-        }
-        let texts: Vec<&str> = head.iter().map(|line| line.item.as_str()).collect();
-        let Some((start, detected)) = detect(&texts, stated) else {
-            let expected = match (&stated.columns, stated.format) {
-                (Some([a, b, value]), _) => {
-                    format!("a list with names in the columns {a} and {b}, and a number in {value}")
-                }
-                (None, Some(format)) => format.to_string(),
-                (None, None) => "a matrix, an alignment or a tree in a known format".to_owned(),
-            };
-            return Err(match head.iter().find(|line| !line.item.starts_with('#')) {
-                Some(first) => ReadCause::unexpected(expected, Excerpt(&first.item)).at(first.line),
-                None => ReadCause::unexpected(expected, END).at(1),
-            });
-        };
-        let titles = head[..start].iter().filter(|line| !line.item.starts_with('#'));
-        self.warnings.extend(
-            titles
-                .map(|title| Warning::SkippedTitle { line: title.line, text: title.item.clone() }),
-        );
-        (self.policy.suspicion, self.policy.first_line) =
-            (suspicion(&texts[..start], &detected), head[start].line);
-        lines.skip_to(head[start].line)?;
-        Ok(detected)
-    }
-
     /// The text of a format that is read whole, if it has not been parsed yet.
     fn whole_text(&mut self) -> Result<Option<(Format, &str)>> {
         if let Stage::Text(_, text) = &mut self.stage {
@@ -398,13 +371,13 @@ impl<R: Read> Reader<R> {
     }
 
     fn holds_no(&self, expected: &str) -> Error {
-        let found = match self.stage {
-            Stage::Text(Format::Nexus, _) | Stage::Trees(_, Some(_)) => "a NEXUS file without one",
-            Stage::Text(Format::Newick, _) | Stage::Trees(..) => "Newick trees",
-            Stage::Text(Format::Fasta | Format::PhylipAlignment, _) | Stage::Alignments(_) => {
-                "an alignment"
-            }
-            _ => "a distance matrix",
+        let found = match (self.layout.format, self.stage.content()) {
+            (Some(Format::Nexus), _) => "a NEXUS file without one",
+            (Some(Format::Mega), _) => "a MEGA file without one",
+            (_, Content::Trees) => "Newick trees",
+            (_, Content::Alignments) => "an alignment",
+            (_, Content::Calls) => "called alleles",
+            (_, Content::Matrices) => "a distance matrix",
         };
         ReadCause::unexpected(expected, found).at(self.policy.first_line)
     }

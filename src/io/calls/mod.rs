@@ -1,0 +1,4 @@
+//! The formats of called alleles.
+
+pub(super) mod profiles;
+pub(super) mod vcf;

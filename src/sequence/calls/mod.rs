@@ -1,0 +1,194 @@
+//! Called alleles: cgMLST profiles, and genotypes.
+
+mod block;
+pub(crate) mod genotypes;
+pub(crate) mod profiles;
+
+use std::collections::{HashMap, HashSet};
+use std::fmt;
+
+use self::block::Block;
+use crate::error::COMPLETE_SITES;
+use crate::hardware::simd::vectorized;
+use crate::matrix::Labels;
+use crate::source::Source;
+use crate::{Error, Result};
+
+/// The alleles that were called for some samples at some sites. It is a [`Source`] of distances, and keeps
+/// a few bits for a call.
+///
+/// Two samples are compared over the sites that are called in both. The distance of two
+/// [profiles](Self::from_profiles) is the number of loci at which they differ, and that of two
+/// [genotypes](Self::from_genotypes) is the share of their alleles that differ.
+///
+/// ```
+/// use neighbor_joining::sequence::Calls;
+/// use neighbor_joining::source::Source;
+///
+/// let sites = [[vec![0, 0], vec![0, 1]], [vec![1, 2], vec![2, 1]], [vec![0, 0], vec![]]];
+/// let calls = Calls::from_genotypes(["a", "b"], sites)?;
+/// assert_eq!(calls.distance(0, 1), Some(0.25));
+/// assert_eq!(calls.counted().distance(0, 1), Some(1.0));
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
+#[derive(Clone, PartialEq)]
+pub struct Calls {
+    pub(crate) labels: Labels,
+    /// The largest that each sample has.
+    ploidies: Vec<usize>,
+    blocks: Vec<Block>,
+    is_counted: bool,
+}
+
+impl Calls {
+    fn new(
+        labels: Vec<String>,
+        ploidies: Vec<usize>,
+        blocks: Vec<Block>,
+        is_counted: bool,
+    ) -> Result<Self> {
+        Error::require_taxa(labels.len(), 1)?;
+        let calls = Self { labels: Labels::distinct(labels)?, ploidies, blocks, is_counted };
+        Error::require(calls.site_count() > 0, "the number of sites", 0, "at least 1")?;
+        Ok(calls)
+    }
+
+    /// The number of sites or loci, at least 1.
+    pub fn site_count(&self) -> usize {
+        self.blocks.iter().map(|block| block.sites).sum()
+    }
+
+    /// Makes the distance the number of alleles that differ. Of two samples with different ploidy, the
+    /// larger counts.
+    #[must_use]
+    pub fn counted(self) -> Self {
+        Self { is_counted: true, ..self }
+    }
+
+    /// Makes the distance the share of the alleles that differ.
+    #[must_use]
+    pub fn as_shares(self) -> Self {
+        Self { is_counted: false, ..self }
+    }
+
+    /// Reorders the samples by the bytes of their labels.
+    pub fn sort_taxa(&mut self) {
+        self.permute(&self.labels.sorted_order());
+    }
+
+    /// The samples without a call, which have no distance to any other.
+    pub fn empty_taxa(&self) -> Vec<usize> {
+        (0..self.labels.len()).filter(|&taxon| self.compare(taxon, taxon).0 == 0).collect()
+    }
+
+    /// A copy without these `taxa`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooFewTaxa`] if none is left.
+    pub fn without_taxa(&self, taxa: &[usize]) -> Result<Self> {
+        let dropped = HashSet::<&usize>::from_iter(taxa);
+        let kept = Vec::from_iter((0..self.labels.len()).filter(|taxon| !dropped.contains(taxon)));
+        Error::require_taxa(kept.len(), 1)?;
+        let mut copy = self.clone();
+        copy.permute(&kept);
+        Ok(copy)
+    }
+
+    /// A copy with only the sites that are called in all samples.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidParameter`] if there are none.
+    pub fn complete_sites(&self) -> Result<Self> {
+        let sites = self
+            .blocks
+            .iter()
+            .flat_map(|block| (0..block.sites).map(|site| block.is_complete(site)));
+        let complete = Vec::from_iter(sites.zip(0..).filter(|(is, _)| *is).map(|(_, site)| site));
+        Error::require(!complete.is_empty(), COMPLETE_SITES, 0, "at least 1")?;
+        self.with_sites(&complete)
+    }
+
+    /// Keeps the taxa of `order`, none twice, in that order.
+    pub(crate) fn permute(&mut self, order: &[usize]) {
+        self.labels = self.labels.pick(order);
+        self.ploidies = order.iter().map(|&taxon| self.ploidies[taxon]).collect();
+        for block in &mut self.blocks {
+            block.rows =
+                order.iter().map(|&taxon| std::mem::take(&mut block.rows[taxon])).collect();
+        }
+    }
+
+    /// The calls at `sites`, which ascend and may repeat.
+    pub(crate) fn with_sites(&self, mut sites: &[usize]) -> Result<Self> {
+        let (mut first, mut blocks) = (0, Vec::new());
+        for block in &self.blocks {
+            let own;
+            (own, sites) =
+                sites.split_at(sites.partition_point(|&site| site < first + block.sites));
+            blocks.push(block.with_sites(&Vec::from_iter(own.iter().map(|site| site - first)))?);
+            first += block.sites;
+        }
+        Ok(Self { labels: self.labels.clone(), ploidies: self.ploidies.clone(), blocks, ..*self })
+    }
+
+    /// For each taxon, the first with the same calls.
+    pub(crate) fn originals(&self) -> Vec<usize> {
+        let mut firsts = HashMap::new();
+        let rows =
+            |taxon: usize| Vec::from_iter(self.blocks.iter().map(|block| &block.rows[taxon]));
+        (0..self.labels.len()).map(|taxon| *firsts.entry(rows(taxon)).or_insert(taxon)).collect()
+    }
+
+    /// For each taxon, in how many alleles it would differ from the first if all were called.
+    pub(crate) fn changes_from_first(&self) -> Vec<f64> {
+        let changes = |taxon: usize| {
+            let (sites, differing) = self.compare(0, taxon);
+            differing * (self.ploidies[taxon] * self.site_count()) as f64 / sites.max(1) as f64
+        };
+        (0..self.labels.len()).map(changes).collect()
+    }
+
+    /// The number of sites that are called in both, and the sum over them of the share that differs.
+    #[inline(always)]
+    fn compare(&self, i: usize, j: usize) -> (u64, f64) {
+        let mut total = (0, 0.0);
+        for block in &self.blocks {
+            let (sites, differing) = block.compare(i, j);
+            total = (total.0 + sites, total.1 + differing);
+        }
+        total
+    }
+}
+
+impl Source for Calls {
+    fn labels(&self) -> &[String] {
+        &self.labels
+    }
+
+    fn distance(&self, i: usize, j: usize) -> Option<f64> {
+        let (sites, differing) = vectorized(
+            #[inline(always)]
+            || self.compare(i, j),
+        );
+        (sites > 0).then(|| match self.is_counted {
+            // Thirds do not add up exactly.
+            true => (differing * self.ploidies[i].max(self.ploidies[j]) as f64 * 1e6).round() / 1e6,
+            false => differing / sites as f64,
+        })
+    }
+
+    fn why_undefined(&self, i: usize, j: usize) -> Option<Error> {
+        Some(Error::UndefinedDistance { taxa: self.labels.pair(i, j), sites: 0, differences: 0 })
+    }
+}
+
+impl fmt::Debug for Calls {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Calls")
+            .field("taxa", &self.labels.len())
+            .field("sites", &self.site_count())
+            .finish_non_exhaustive()
+    }
+}
