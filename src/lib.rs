@@ -95,6 +95,8 @@ pub mod linkage;
 
 pub mod refine;
 
+pub mod insertion;
+
 pub mod subtree;
 
 pub mod sequence;

@@ -13,7 +13,7 @@ use std::time::Instant;
 use neighbor_joining::{Error, Result, compare, fit, io};
 
 const USAGE: &str = "usage: cargo bench --bench measure -- TASK
-  methods | hard | growth [FILE.svg] | large | fit | rf | sequences | limits
+  methods | hard | growth [FILE.svg] | large | fit | rf | sequences | insertion | limits
   write WORKLOAD TAXA FILE | time-rf TREE TREE | time-nnls TREE MATRIX";
 
 /// The least time of so many runs of `work`, each on a fresh input that is not timed.
@@ -55,6 +55,7 @@ fn main() -> Result<()> {
         ["fit"] => others::fitting()?,
         ["rf"] => others::robinson_foulds()?,
         ["sequences"] => others::sequences()?,
+        ["insertion"] => others::insertion()?,
         ["limits"] => others::limits()?,
         ["write", kind, taxa, path] => write_workload(kind, taxa, path)?,
         ["time-rf", first, second] => {

@@ -1,8 +1,13 @@
-//! Fitting, comparing, sequences, and the methods with a size limit.
+//! Fitting, comparing, sequences, insertion, and the methods with a size limit.
 
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use neighbor_joining::insertion::Insertion;
 use neighbor_joining::linkage::AverageLinkage;
 use neighbor_joining::sequence::{LikelihoodWeights, Substitution};
 use neighbor_joining::simulate::{Lengths, Shape, Simulator};
+use neighbor_joining::source::{self, Source};
 use neighbor_joining::{DistanceMatrix, Result, Tree, addtree, compare, fit, nj, subtree};
 
 use crate::best_of;
@@ -96,4 +101,48 @@ pub fn limits() -> Result<()> {
     time("Checking a matrix", 10_000, &|_, matrix| {
         neighbor_joining::check::examine(matrix).map(drop)
     })
+}
+
+/// Insertion from closures: points in a cube, and a comb under a clock.
+pub fn insertion() -> Result<()> {
+    println!("| Source | Taxa | Seconds | Distances a taxon |\n|---|---|---|---|");
+    let points =
+        Vec::from_iter((0..100_000_u32).map(|taxon| {
+            [2.0_f64, 3.0, 5.0].map(|prime| (f64::from(taxon) * prime.sqrt()).fract())
+        }));
+    let in_space = |i: usize, j: usize| {
+        points[i].iter().zip(points[j]).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
+    };
+    let on_a_comb = |i: usize, j: usize| i.max(j) as f64;
+    for (name, distance) in
+        [("points", &in_space as &(dyn Fn(usize, usize) -> f64 + Sync)), ("comb", &on_a_comb)]
+    {
+        for taxa in [10_000, 100_000] {
+            let source = Counted(
+                source::from_fn((0..taxa).map(|taxon| taxon.to_string()), distance),
+                AtomicUsize::new(0),
+            );
+            let seconds = best_of(1, || Ok(()), |()| Insertion::new().build(&source))?;
+            println!("| {name} | {taxa} | {seconds:.1} | {} |", source.1.into_inner() / taxa);
+        }
+    }
+    Ok(())
+}
+
+struct Counted<S>(S, AtomicUsize);
+
+impl<S: Source> Source for Counted<S> {
+    fn labels(&self) -> &[String] {
+        self.0.labels()
+    }
+
+    fn distance(&self, i: usize, j: usize) -> Option<f64> {
+        self.1.fetch_add(1, Relaxed);
+        self.0.distance(i, j)
+    }
+
+    fn distances(&self, from: usize, to: &[usize], out: &mut [f64]) {
+        self.1.fetch_add(to.len(), Relaxed);
+        self.0.distances(from, to, out);
+    }
 }

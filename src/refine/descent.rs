@@ -1,9 +1,17 @@
 //! Making moves until none shortens the tree.
 
 use super::averages::Averages;
-use super::topology::Branch;
-use crate::progress::Watcher;
-use crate::{Error, Progress, Result};
+use super::topology::{Branch, Topology};
+use crate::progress::{Watcher, unwatched};
+use crate::{DistanceMatrix, Error, Progress, Result, Scalar, Tree};
+
+/// The moves that are made within a piece.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Moves {
+    Interchanges,
+    /// Those, and the regraftings that do not lead far through longer trees.
+    NearRegraftings,
+}
 
 pub(super) struct Descent<'a> {
     pub(super) averages: Averages,
@@ -46,8 +54,9 @@ impl Descent<'_> {
     }
 
     /// Finds the best place for every subtree, and moves those that gain, the greatest gain first,
-    /// until none does. For the balanced criterion only.
-    pub(super) fn prune_and_regraft(&mut self) -> Result<()> {
+    /// until none does. A subtree is tried no farther once it would lose more than `slack`. For the balanced
+    /// criterion only.
+    pub(super) fn prune_and_regraft(&mut self, slack: f64) -> Result<()> {
         loop {
             let topology = &self.averages.topology;
             let subtrees = (0..topology.edge_count())
@@ -58,7 +67,13 @@ impl Descent<'_> {
                 let (averages, tolerance) = (&self.averages, self.tolerance);
                 let gain = |&(edge, side): &(usize, usize)| {
                     Some((
-                        best_place(averages, averages.topology.sides(edge)[side], tolerance)?.0,
+                        best_place(
+                            averages,
+                            averages.topology.sides(edge)[side],
+                            tolerance,
+                            slack,
+                        )?
+                        .0,
                         edge,
                         side,
                     ))
@@ -77,12 +92,21 @@ impl Descent<'_> {
             for (_, edge, side) in gains {
                 // The moves before may have changed where it should go.
                 let subtree = self.averages.topology.sides(edge)[side];
-                if let Some((_, route)) = best_place(&self.averages, subtree, self.tolerance) {
+                if let Some((_, route)) = best_place(&self.averages, subtree, self.tolerance, slack)
+                {
                     self.regraft(subtree, &route);
                     self.count_move()?;
                 }
             }
         }
+    }
+
+    /// A loss from which a subtree that moves on seldom recovers: a few times that of an average interchange.
+    pub(super) fn usual_slack(&self) -> f64 {
+        let topology = &self.averages.topology;
+        let losses = (0..topology.edge_count())
+            .filter_map(|edge| Some(self.averages.gain(topology.around(edge)?).abs()));
+        8.0 * losses.sum::<f64>() / (topology.leaf_count() - 3) as f64 - self.tolerance
     }
 
     /// Slides `subtree` along `route`, one interchange for each node that it passes.
@@ -108,8 +132,50 @@ impl Descent<'_> {
     }
 }
 
+/// The search after its interchanges. Leaf k of `topology` is taxon `taxa[k]`.
+pub(super) fn interchanged<'a, T: Scalar>(
+    topology: Topology,
+    matrix: &DistanceMatrix<T>,
+    taxa: &[usize],
+    balanced: bool,
+    watcher: Watcher<'a>,
+) -> Result<Descent<'a>> {
+    let triangle = matrix.triangle();
+    let largest = triangle
+        .cells()
+        .iter()
+        .fold(0.0, |largest: f64, &distance| largest.max(distance.into().abs()));
+    let averages = Averages::new(topology, balanced, |a, b| triangle.at(taxa[a], taxa[b]))?;
+    let mut descent =
+        Descent { averages, tolerance: 1e-12 * largest + f64::MIN_POSITIVE, moves: 0, watcher };
+    descent.interchange()?;
+    Ok(descent)
+}
+
+/// The shape of `tree`, whose leaves are the taxa in their order, after `moves`; and their number.
+pub(super) fn shortened(
+    tree: Tree,
+    matrix: &DistanceMatrix,
+    moves: Moves,
+) -> Result<(Tree, usize)> {
+    if tree.leaf_count() < 4 {
+        return Ok((tree, 0));
+    }
+    let (taxa, watcher) = (Vec::from_iter(0..tree.leaf_count()), &mut unwatched);
+    let mut descent = interchanged(Topology::new(&tree), matrix, &taxa, true, watcher)?;
+    if moves == Moves::NearRegraftings {
+        descent.prune_and_regraft(descent.usual_slack())?;
+    }
+    Ok((descent.averages.topology.to_tree(tree.labels), descent.moves))
+}
+
 /// The greatest gain, if above `tolerance`, from moving `subtree`, and the edges that lead there. O(n).
-fn best_place(averages: &Averages, subtree: Branch, tolerance: f64) -> Option<(f64, Vec<usize>)> {
+fn best_place(
+    averages: &Averages,
+    subtree: Branch,
+    tolerance: f64,
+    slack: f64,
+) -> Option<(f64, Vec<usize>)> {
     let (topology, own) = (&averages.topology, subtree.edge);
     let [left, right] = topology.halves(topology.reversed(subtree))?;
     let (mut best, mut best_route, mut route, mut stack) =
@@ -126,7 +192,7 @@ fn best_place(averages: &Averages, subtree: Branch, tolerance: f64) -> Option<(f
                 best = gain;
                 best_route.clone_from(&route);
             }
-            let Some([a, b]) = topology.halves(ahead) else { continue };
+            let Some([a, b]) = topology.halves(ahead).filter(|_| gain >= -slack) else { continue };
             let (to_a, to_b, siblings) = (
                 averages.between(own, a.edge),
                 averages.between(own, b.edge),
@@ -150,12 +216,11 @@ fn best_place(averages: &Averages, subtree: Branch, tolerance: f64) -> Option<(f
 
 #[cfg(test)]
 mod tests {
-    use super::super::topology::Topology;
     use super::*;
+    use crate::fit;
     use crate::matrix::Labels;
     use crate::random::Random;
     use crate::simulate::{Lengths, Shape, Simulator};
-    use crate::{DistanceMatrix, fit};
 
     /// Moves are made only if their predicted gain is positive, so then none lengthens the tree.
     #[test]
@@ -188,7 +253,7 @@ mod tests {
                 let subtree = descent.averages.topology.sides(edge)[random.below(2)];
                 let mut gain = 0.0;
                 if let Some((predicted, route)) =
-                    best_place(&descent.averages, subtree, 0.0).filter(|_| balanced)
+                    best_place(&descent.averages, subtree, 0.0, f64::INFINITY).filter(|_| balanced)
                 {
                     descent.regraft(subtree, &route);
                     gain = predicted;

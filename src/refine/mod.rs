@@ -2,7 +2,9 @@
 
 mod averages;
 mod descent;
+pub(crate) mod piecewise;
 mod refinement;
 mod topology;
 
+pub(crate) use descent::Moves;
 pub use refinement::{Refined, Refinement};

@@ -2,11 +2,15 @@
 
 use std::ops::ControlFlow;
 
-use super::averages::Averages;
-use super::descent::Descent;
+use super::descent::{Moves, interchanged};
+use super::piecewise;
 use super::topology::Topology;
 use crate::progress::unwatched;
 use crate::{DistanceMatrix, Progress, Result, Scalar, Tree, fit};
+
+/// Above so many taxa, the balanced searches work on pieces of about this size.
+const MOST_AT_ONCE: usize = 1000;
+const PIECE: usize = 64;
 
 /// A search for a shorter tree near a given one (Desper and Gascuel 2002; Hordijk and Gascuel 2005).
 ///
@@ -19,7 +23,8 @@ use crate::{DistanceMatrix, Progress, Result, Scalar, Tree, fit};
 ///
 /// **Costs** 16 n² bytes, for the averages between all subtrees, and O(n²) time to fill them. They
 /// are then kept up to date: an interchange takes O(n × depth), or O(n) under least squares. Trying
-/// every regrafting once takes O(n²), in parallel.
+/// every regrafting once takes O(n²), in parallel. Above 1,000 taxa the balanced searches first work on
+/// pieces of the tree, in passes of O(n²) time. `BalancedNni` needs no more, and so no table of averages.
 ///
 /// ```
 /// use neighbor_joining::{Tree, refine::Refinement};
@@ -70,8 +75,8 @@ impl Refinement {
         self.refine_watched(tree, matrix, unwatched)
     }
 
-    /// As [`refine`](Self::refine), and reports the number of moves to `watcher`: after each one, and
-    /// now and then between.
+    /// As [`refine`](Self::refine), and reports the number of moves to `watcher`: after each one, or
+    /// each pass over the pieces, and now and then between.
     ///
     /// # Errors
     ///
@@ -95,28 +100,38 @@ impl Refinement {
                 moves: 0,
             });
         }
-        let (taxa, topology) =
-            (tree.labels.positions_in(matrix.shared_labels())?, Topology::new(tree));
-        let length_before = fitted(&topology.to_tree(tree.labels.clone()))?.total_length();
-
-        let largest = matrix
-            .triangle()
-            .cells()
-            .iter()
-            .fold(0.0, |largest: f64, &distance| largest.max(distance.into().abs()));
-        let averages =
-            Averages::new(topology, balanced, |a, b| matrix.triangle().at(taxa[a], taxa[b]))?;
-        let mut descent = Descent {
-            averages,
-            tolerance: 1e-12 * largest + f64::MIN_POSITIVE,
-            moves: 0,
-            watcher: &mut watcher,
+        let (taxa, mut start, mut before) =
+            (tree.labels.positions_in(matrix.shared_labels())?, tree, None);
+        if balanced && taxa.len() > MOST_AT_ONCE {
+            let moves = if self == Self::BalancedSpr {
+                Moves::NearRegraftings
+            } else {
+                Moves::Interchanges
+            };
+            let refined =
+                piecewise::refine(tree, (matrix.triangle(), &taxa), (moves, PIECE), &mut watcher)?;
+            if self == Self::BalancedNni {
+                return Ok(refined);
+            }
+            start = &before.insert(refined).tree;
+        }
+        let topology = Topology::new(start);
+        let (length_before, made) = match &before {
+            Some(refined) => (refined.length_before, refined.moves),
+            None => (fitted(&topology.to_tree(tree.labels.clone()))?.total_length(), 0),
         };
-        descent.interchange()?;
+        let mut watcher =
+            |progress: Progress| watcher(Progress::new(progress.done + made as u64, None));
+        let mut descent = interchanged(topology, matrix, &taxa, balanced, &mut watcher)?;
         if self == Self::BalancedSpr {
-            descent.prune_and_regraft()?;
+            descent.prune_and_regraft(f64::INFINITY)?;
         }
         let tree = fitted(&descent.averages.topology.to_tree(tree.labels.clone()))?;
-        Ok(Refined { length_before, length_after: tree.total_length(), tree, moves: descent.moves })
+        Ok(Refined {
+            length_before,
+            length_after: tree.total_length(),
+            tree,
+            moves: made + descent.moves,
+        })
     }
 }

@@ -50,6 +50,23 @@ fn so_are_alignments_profiles_and_genotypes() {
 }
 
 #[test]
+fn insertion_takes_every_kind_of_input_and_a_starting_tree() {
+    let folder = Folder::of_cases();
+    for input in
+        ["aln.fa --bootstrap 5", "chewie.tsv", "small.vcf", "names_beside.csv", "aln.fa --start -"]
+    {
+        let tree = folder.out(&format!("tree {input} --method insertion"), "(oak,elm,yew);");
+        std::fs::write(folder.path("found.nwk"), tree).unwrap();
+        assert_eq!(
+            folder.out("compare found.nwk -", "((oak,elm),fir,yew);").trim(),
+            "0",
+            "{input}"
+        );
+    }
+    folder.assert_fails("tree aln.fa --start -", "", 2, "--method insertion");
+}
+
+#[test]
 fn profiles_and_genotypes_can_be_resampled() {
     let folder = Folder::of_cases();
     for (arguments, least) in

@@ -19,6 +19,7 @@ mod fit;
 mod format_examples;
 #[cfg(feature = "harness")]
 mod harness;
+mod insertion;
 mod kernels;
 mod layers;
 mod layouts;

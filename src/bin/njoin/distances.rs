@@ -181,20 +181,45 @@ impl Measure {
         data: &impl Characters,
         task: Task,
     ) -> Result<(IncompleteMatrix<T>, Mended)> {
-        let (source, taxa) = (data.source(self)?, data.names().len() as u64);
-        let observed = Observed {
-            source: &*source,
-            cap: if let Undefined::Cap(cap) = self.undefined { Some(cap) } else { None },
-            task: task.of(taxa * (taxa - 1) / 2),
-            counts: Default::default(),
-        };
-        let matrix = match self.undefined {
-            Undefined::Fail => DistanceMatrix::from_source_in(&observed)?.into(),
-            _ => IncompleteMatrix::from_source_in(&observed)?,
-        };
+        let taxa = data.names().len() as u64;
+        let (matrix, mut mended) =
+            self.observing(data, Some(task.of(taxa * (taxa - 1) / 2)), |source| {
+                match self.undefined {
+                    Undefined::Fail => DistanceMatrix::from_source_in(source).map(Into::into),
+                    _ => IncompleteMatrix::from_source_in(source),
+                }
+            })?;
+        mended.beyond_precision &= size_of::<T>() == size_of::<f32>();
+        Ok((matrix, mended))
+    }
+
+    /// What `work` makes of the distances of `data`, under the cap. `task` counts them.
+    pub fn observing<R>(
+        &self,
+        data: &impl Characters,
+        task: Option<Task>,
+        work: impl FnOnce(&dyn Source) -> Result<R>,
+    ) -> Result<(R, Mended)> {
+        let cap = if let Undefined::Cap(cap) = self.undefined { Some(cap) } else { None };
+        let observed =
+            Observed { source: &*data.source(self)?, cap, task, counts: Default::default() };
+        let result = work(&observed)?;
         let [undefined, above_cap, large] = observed.counts.map(AtomicU64::into_inner);
-        let beyond_precision = large > 0 && size_of::<T>() == size_of::<f32>();
-        Ok((matrix, Mended { undefined, above_cap, beyond_precision }))
+        Ok((result, Mended { undefined, above_cap, beyond_precision: large > 0 }))
+    }
+
+    /// As [`report_pairs`](Self::report_pairs), for a method that asks for some pairs often and for most never.
+    pub fn report_questions(&self, mended: Mended) {
+        if mended.undefined > 0 {
+            let fate =
+                if matches!(self.undefined, Undefined::Cap(_)) { "capped" } else { "done without" };
+            note(format_args!(
+                "some distances are undefined, being saturated or without a shared site, and were {fate}"
+            ));
+        }
+        if mended.above_cap > 0 {
+            note("some distances above the cap were capped");
+        }
     }
 
     fn of_characters(&self, data: impl Characters) -> Result<IncompleteMatrix> {
@@ -273,7 +298,7 @@ pub fn pairs(count: u64) -> String {
 struct Observed<'a> {
     source: &'a dyn Source,
     cap: Option<f64>,
-    task: Task,
+    task: Option<Task>,
     /// Those that are undefined, above the cap, and too large for whole numbers in `f32`.
     counts: [AtomicU64; 3],
 }
@@ -291,7 +316,7 @@ impl Source for Observed<'_> {
 
     fn distances(&self, from: usize, to: &[usize], out: &mut [f64]) {
         self.source.distances(from, to, out);
-        self.task.advance(to.len() as u64);
+        self.task.iter().for_each(|task| task.advance(to.len() as u64));
         let (cap, coarse) =
             (self.cap.unwrap_or(f64::INFINITY), f64::from(1 << f32::MANTISSA_DIGITS));
         if out.iter().all(|&distance| distance < cap.min(coarse)) {

@@ -14,7 +14,7 @@ use crate::rooting::RootArgs;
 #[derive(clap::Args)]
 #[command(group = ArgGroup::new("resampling"), group = ArgGroup::new("variance"))]
 pub struct Args {
-    /// Distance matrices or alignments; - for standard input
+    /// Distance matrices, alignments, profiles or genotypes; - for standard input
     pub input: Source,
 
     #[command(flatten)]
@@ -23,6 +23,10 @@ pub struct Args {
     /// How the tree is built
     #[arg(long, value_enum, default_value_t = Method::Nj)]
     pub method: Method,
+
+    /// With --method insertion, add the other taxa to this tree, whose splits stay
+    #[arg(long, value_name = "TREE")]
+    pub start: Option<Source>,
 
     /// Shorten the tree by rearranging it
     #[arg(long, value_enum)]
@@ -121,6 +125,8 @@ pub enum Method {
     Mvr,
     /// By counting quartets, with least-squares lengths; slow above some hundreds of taxa
     Addtree,
+    /// Without a matrix, for up to millions of taxa; a heuristic for balanced minimum evolution
+    Insertion,
     /// Average linkage; rooted, like those below
     Upgma,
     /// Average linkage in which both parts of a cluster count alike

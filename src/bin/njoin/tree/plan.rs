@@ -9,7 +9,7 @@ use neighbor_joining::linkage::Linkage;
 use neighbor_joining::refine::Refinement;
 use neighbor_joining::resample::Scheme;
 use neighbor_joining::sequence::{Ambiguity, Model, Undefined};
-use neighbor_joining::{Error, IncompleteMatrix};
+use neighbor_joining::{Error, IncompleteMatrix, Tree};
 
 use super::args::{self, Args, Method, Negative, Precision, Refine};
 use crate::distances::{Measure, undefined_hint};
@@ -26,6 +26,7 @@ pub struct Plan {
     pub subtree_size: Option<usize>,
     pub variances: Option<Variances>,
     pub builder: Builder,
+    pub start: Option<Tree>,
     pub refinement: Option<Refinement>,
     pub zero_negative: bool,
     pub rooting: Option<Rooting>,
@@ -46,6 +47,7 @@ pub enum Builder {
     /// With the power of the distances that stands in where there are no variances.
     Mvr(Search, f64),
     Addtree,
+    Insertion,
     Linkage(Linkage),
     Generalized,
 }
@@ -69,6 +71,7 @@ impl Builder {
             Method::Bionj => Self::Bionj(search),
             Method::Mvr => Self::Mvr(search, args.variance_power.unwrap_or(2.0)),
             Method::Addtree => Self::Addtree,
+            Method::Insertion => Self::Insertion,
             Method::Upgma => Self::Linkage(Linkage::Upgma),
             Method::Wpgma => Self::Linkage(Linkage::Wpgma),
             Method::Single => Self::Linkage(Linkage::Single),
@@ -90,7 +93,7 @@ impl Builder {
     }
 
     fn takes_missing(self) -> bool {
-        self.searches() || self.takes_variances()
+        self.searches() || self.takes_variances() || matches!(self, Self::Insertion)
     }
 }
 
@@ -104,6 +107,7 @@ impl Plan {
             subtree_size: Some(usize::from(args.subtree_size)).filter(|&size| size > 2),
             variances: args.model_variances.then_some(Variances::OfTheModel),
             builder: Builder::of(args),
+            start: None,
             refinement: args.refine.map(|refine| match refine {
                 Refine::Nni => Refinement::BalancedNni,
                 Refine::Spr => Refinement::BalancedSpr,
@@ -128,6 +132,8 @@ impl Plan {
         if let Some(source) = &args.variances {
             plan.variances = Some(Variances::Given(source.open()?.only(Input::matrix)?));
         }
+        plan.start =
+            args.start.as_ref().map(|source| source.open()?.only(Input::tree)).transpose()?;
         Ok(plan)
     }
 
@@ -146,6 +152,11 @@ impl Plan {
             (
                 is_safe(&args.input) && args.variances.iter().all(is_safe),
                 "the input, --output and --replicates must be different files",
+            ),
+            (
+                args.start.is_none()
+                    || (args.method == Method::Insertion && self.supports.is_none()),
+                "--start needs --method insertion, and does not go with supports, since every replicate would have its splits",
             ),
             (
                 !is_parametric || has_variances,
@@ -168,7 +179,7 @@ impl Plan {
             ),
             (
                 !args.allow_missing || builder.takes_missing(),
-                "--allow-missing needs --method nj, unj, bionj, mvr, upgma or generalized",
+                "--allow-missing needs --method nj, unj, bionj, mvr, insertion, upgma or generalized",
             ),
             (
                 !by_subtrees || matches!(measure.model, None | Some(Model::Jc69 | Model::K80)),
@@ -198,6 +209,11 @@ impl Plan {
         given.needless_unless(self.measure.fill.is_none(), &["allow-missing"], "with --fill");
         given.needless_unless(self.builder.searches(), &["search"], "on this method");
         given.needless_unless(self.subtree_size.is_none(), &["precision"], "with --subtree-size");
+        given.needless_unless(
+            !self.needs_no_matrix() || self.measure.content == Content::Matrices,
+            &["precision"],
+            "without a matrix",
+        );
         let can_be_negative = !self.keeps_clock() || given.has("allow-negative");
         given.needless_unless(can_be_negative, &["negative"], "on a method that assumes a clock");
         if self.builder.has_clock() && self.refinement.is_some() {
@@ -205,6 +221,14 @@ impl Plan {
                 "--refine only starts from the tree of this method, and drops its root and its clock",
             );
         }
+    }
+
+    /// Whether the tree comes straight from the distances of characters.
+    pub fn needs_no_matrix(&self) -> bool {
+        matches!(self.builder, Builder::Insertion)
+            && self.refinement.is_none()
+            && self.subtree_size.is_none()
+            && self.measure.fill.is_none()
     }
 
     pub fn is_cubic_with_holes(&self) -> bool {
@@ -233,6 +257,18 @@ impl Plan {
             Error::Missing { .. } => Some("--fill estimate or --fill D gives them a distance"),
             Error::TooManyTaxa { task, .. } if task.contains("missing") => {
                 Some("--fill estimate takes any number")
+            }
+            Error::OutOfMemory { .. }
+                if self.measure.content != Content::Matrices && !self.needs_no_matrix() =>
+            {
+                Some(match self.is_double && self.holds_only_the_triangle() {
+                    true => {
+                        "--precision f32 needs half as much, and --method insertion needs no matrix"
+                    }
+                    false => {
+                        "--method insertion, without --refine, --fill or --subtree-size, needs no matrix"
+                    }
+                })
             }
             Error::OutOfMemory { .. } if self.is_double && self.holds_only_the_triangle() => {
                 Some("--precision f32 needs half as much")

@@ -2,9 +2,11 @@
 
 use std::cell::Cell;
 
+use neighbor_joining::insertion::Insertion;
 use neighbor_joining::join::{ClusterSizeMu, IncompleteQ, LeastSquaresLengths, Mvr};
 use neighbor_joining::linkage::{AverageLinkage, Linkage, weights_from_variances};
 use neighbor_joining::sequence::{Alignment, LikelihoodWeights, Model, Substitution, Undefined};
+use neighbor_joining::source::Source;
 use neighbor_joining::{
     Agglomerator, DistanceMatrix, IncompleteMatrix, Result, Scalar, Tree, fit, subtree,
 };
@@ -32,6 +34,13 @@ impl Recipe<'_> {
     /// The tree, and whether a distance was undefined on the way to it.
     pub fn of_characters<T: Scalar>(self, data: &impl Characters) -> Result<(Tree, bool)> {
         let measure = &self.plan.measure;
+        if self.plan.needs_no_matrix() {
+            let (tree, mended) = measure.observing(data, None, |source| self.inserted(source))?;
+            if !self.is_replicate {
+                measure.report_questions(mended);
+            }
+            return Ok((tree, mended.undefined > 0));
+        }
         let (matrix, mended): (_, Mended) = measure.distances::<T>(data, self.task("distances"))?;
         if !self.is_replicate {
             measure.report_pairs(mended);
@@ -146,7 +155,9 @@ impl Recipe<'_> {
         variances: Option<&IncompleteMatrix>,
     ) -> Result<Tree> {
         let watcher = self.task("joining").watcher();
-        if self.plan.measure.undefined != Undefined::Missing {
+        if self.plan.measure.undefined != Undefined::Missing
+            && !matches!(self.plan.builder, Builder::Insertion)
+        {
             matrix = matrix.into_complete()?.into();
         }
         let is_plain = variances.is_none() && matrix.missing_count() == 0;
@@ -166,6 +177,10 @@ impl Recipe<'_> {
                 let mvr = given.map_or(Mvr::with_power(power), Mvr::with_variances);
                 (Agglomerator::mvr_star(mvr), search)
             }
+            Builder::Insertion => {
+                drop(watcher);
+                return self.inserted(&matrix);
+            }
             Builder::Addtree => {
                 let matrix = matrix.into_complete()?;
                 let tree = Agglomerator::addtree().build_watched(&matrix, watcher)?;
@@ -180,6 +195,11 @@ impl Recipe<'_> {
             }
         };
         method.search(search).build_incomplete_watched(matrix, watcher)
+    }
+
+    fn inserted(self, source: &dyn Source) -> Result<Tree> {
+        let insertion = Insertion::new().watcher(self.task("inserting").watcher());
+        self.plan.start.iter().fold(insertion, Insertion::starting_from).build(source)
     }
 
     fn task(self, name: &'static str) -> Task {

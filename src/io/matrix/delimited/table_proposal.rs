@@ -180,7 +180,8 @@ impl TableLayout {
         let is_decimal = |value: &f64| value.fract().abs() > 0.0;
         numbers.is_some_and(|numbers| {
             let stand_out = rows.iter().flat_map(|row| &row.values).any(is_decimal)
-                || (self.span(0).contains(&0) && rows.iter().take(1).any(|row| row.filled > 0 && !row.starts_empty))
+                || (self.span(0).contains(&0)
+                    && rows.iter().take(1).any(|row| row.filled > 0 && !row.starts_empty))
                 || numbers.is_sorted_by(|a, b| a + 1.0 == *b);
             numbers.iter().any(is_decimal) || (self.header.is_none() && !stand_out)
         })

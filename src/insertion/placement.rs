@@ -1,0 +1,144 @@
+//! Walking a taxon to the edge that suits it.
+
+use super::neighbors::Near;
+use crate::refine::piecewise::{Arm, Links, Outline, Samples};
+use crate::source::Source;
+
+/// How deep subtrees are sampled, for a step and for the choice between the ends of several walks.
+const DEPTH: u32 = 2;
+const DEPTH_OF_COSTS: u32 = 4;
+/// On real sequences a walk often ends short of the best edge. So others start from the neighbours that are
+/// less than this much farther than the nearest.
+const RIVAL: f64 = 1.25;
+const MOST_WALKS: usize = 10;
+/// A longer walk is probably along a ladder, and tries leaps.
+const PLAIN_STEPS: usize = 12;
+
+pub(super) struct Walker<'a> {
+    source: &'a dyn Source,
+    samples: Samples,
+    /// Whether the latest walk was long.
+    has_leapt: bool,
+}
+
+impl<'a> Walker<'a> {
+    pub(super) fn new(source: &'a dyn Source) -> Self {
+        Self { source, samples: Samples::default(), has_leapt: false }
+    }
+
+    /// The half of the subtree at `arm` where `taxon` belongs; `None` unless it is better off there than on `arm`.
+    fn onward(&mut self, links: &Links, taxon: usize, arm: Arm) -> Option<Arm> {
+        let (halves, samples) = (links.halves(arm)?, &mut self.samples);
+        samples.clear();
+        [halves[0], halves[1], arm.reversed()]
+            .into_iter()
+            .for_each(|arm| samples.push(links, arm, DEPTH));
+        let mut sums = [[0.0; 2]; 3];
+        samples.add_averages(self.source, 2, &mut sums);
+        samples.add_averages(self.source, 1, &mut sums[2..]);
+        let [a_behind, b_behind, a_b] = sums.map(|[sum, total]| sum / total);
+        let [to_a, to_b, to_behind] = samples.taxon_averages(self.source, taxon);
+        let (staying, in_a, in_b) = (to_behind + a_b, to_a + b_behind, to_b + a_behind);
+        // A tie, which rounding may hide, must not send it through a polytomy.
+        (in_a.min(in_b) < staying - 1e-12 * staying.abs())
+            .then(|| halves[usize::from(in_b < in_a || in_a.is_nan())])
+    }
+
+    /// The edge, on the way into the subtree at `arm`, from which `taxon` has no cause to go on.
+    fn walk(
+        &mut self,
+        links: &Links,
+        outline: Option<&Outline>,
+        taxon: usize,
+        mut arm: Arm,
+    ) -> Arm {
+        self.has_leapt = false;
+        for step in 0.. {
+            let Some(next) = self.onward(links, taxon, arm) else { break };
+            arm = next;
+            self.has_leapt = step > PLAIN_STEPS;
+            let Some(outline) = outline.filter(|_| self.has_leapt) else { continue };
+            let mut leap = 2;
+            while let Some((far, next)) = outline.ahead(arm, leap).zip(outline.ahead(arm, leap + 1))
+            {
+                if self.onward(links, taxon, far) != Some(next) {
+                    break;
+                }
+                (arm, leap) = (next, 2 * leap);
+            }
+        }
+        arm
+    }
+
+    /// The best of the edges that `taxon` reaches from its nearest `neighbors`, of which there is at least one.
+    pub(super) fn place(
+        &mut self,
+        links: &Links,
+        outline: Option<&Outline>,
+        taxon: usize,
+        neighbors: &[Near],
+    ) -> Arm {
+        let rivals = neighbors
+            .iter()
+            .take(MOST_WALKS)
+            .skip(1)
+            .filter(|near| near.0 < RIVAL * neighbors[0].0);
+        let mut edges = vec![self.walk(links, outline, taxon, links.beyond(neighbors[0].1))];
+        for &(_, rival) in rivals {
+            let edge = self.walk(links, outline, taxon, links.beyond(rival));
+            if !edges.contains(&edge) && !edges.contains(&edge.reversed()) {
+                edges.push(edge);
+            } else if self.has_leapt {
+                // A long walk that agrees with another leaves no doubt.
+                break;
+            }
+        }
+        let mut best = (f64::INFINITY, edges[0]);
+        for &edge in edges.iter().filter(|_| edges.len() > 1) {
+            let (samples, mut across) = (&mut self.samples, [[0.0; 2]]);
+            samples.clear();
+            [edge, edge.reversed()]
+                .into_iter()
+                .for_each(|arm| samples.push(links, arm, DEPTH_OF_COSTS));
+            samples.add_averages(self.source, 1, &mut across);
+            // Twice what the tree gains in length.
+            let cost = samples.taxon_averages::<2>(self.source, taxon).iter().sum::<f64>()
+                - across[0][0] / across[0][1];
+            best = if cost < best.0 { (cost, edge) } else { best };
+        }
+        best.1
+    }
+
+    /// The place for `taxon`, which had chosen the edge `arm` before others were put onto it.
+    pub(super) fn settle(
+        &mut self,
+        links: &Links,
+        taxon: usize,
+        arm: Arm,
+        was_new: impl Fn(usize) -> bool,
+    ) -> Arm {
+        if links.are_joined(arm) {
+            return arm;
+        }
+        let start = match links.is_leaf(arm.tail) {
+            true => links.beyond(arm.tail),
+            // The way along the old edge passes only new nodes.
+            false => links
+                .arms(arm.tail)
+                .into_iter()
+                .find(|&first| leads_to(links, first, arm.head, &was_new))
+                .unwrap_or(arm),
+        };
+        self.walk(links, None, taxon, start)
+    }
+}
+
+/// Whether `goal` is reached from `arm` through new nodes alone.
+fn leads_to(links: &Links, mut arm: Arm, goal: usize, was_new: impl Fn(usize) -> bool) -> bool {
+    // A node that is put onto an edge has its two ends as its first two neighbours.
+    while arm.head != goal && was_new(arm.head) && !links.is_leaf(arm.head) {
+        let [a, b, _] = links.arms(arm.head);
+        arm = if a.head == arm.tail { b } else { a };
+    }
+    arm.head == goal
+}
