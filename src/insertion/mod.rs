@@ -40,10 +40,10 @@ use crate::{DistanceMatrix, Error, Progress, Result, Tree};
 /// aside, and get an edge of length 0 beside it.
 ///
 /// **An undefined distance** counts as the farthest when neighbours are sought, and is left out of averages.
-/// Where a piece still needs one, it gets the path length of the tree as far as the known ones tell it. A taxon
+/// Where a piece still needs one, it is [estimated](crate::fill::estimate) from the others. A taxon
 /// waits for a later round until it has a distance to one in the tree.
 ///
-/// **Costs** O(n) memory, and about a thousand distances for each taxon, which grows as log n.
+/// **Costs** O(n) memory, and some thousand distances for each taxon, whose number grows slowly with n.
 #[derive(Default)]
 #[must_use]
 pub struct Insertion<'a> {

@@ -101,6 +101,10 @@ fn errors_in_calls_give_the_line_and_the_sample() {
     };
     for (text, expected) in [
         (vcf("0/1:3\t0|2:4"), "line 2, taxon \"b\": expected a genotype"),
+        (
+            "FILE,l1,note,\na,1,x,\nb,1,y,\n".to_owned(),
+            "line 2, taxon \"a\": expected an allele of \"note\"",
+        ),
         (vcf("0/1"), "line 2: expected 2 calls, found 1"),
         (
             "FILE\tl1\tl2\na\t1\t2\nb\t1\t2;3\n".to_owned(),

@@ -15,7 +15,7 @@ use crate::text::Excerpt;
 /// chewBBACA's reasons for not calling a locus.
 const REASONS: [&str; 10] =
     ["LNF", "PLOT3", "PLOT5", "PLOT", "LOTSC", "NIPH", "NIPHEM", "ALM", "ASM", "PAMA"];
-const BLANKS: [&str; 6] = ["", "-", "?", "N", "NA", "N/A"];
+const BLANKS: [&str; 8] = ["", "-", "?", "N", "NA", "N/A", "n/a", "NaN"];
 /// The headings of columns that describe a sample.
 const OTHERS: [&str; 7] = ["ST", "cgST", "wgST", "rST", "Barcode", "clonal_complex", "scheme"];
 
@@ -47,8 +47,7 @@ fn is_locus(heading: &str) -> bool {
 /// Whether the first `lines` are profiles, and could not be distances.
 pub(in crate::io) fn start(lines: &[&str]) -> bool {
     Dialect::candidates(lines).filter(|dialect| !dialect.splits_at_blanks()).any(|dialect| {
-        let table =
-            Vec::from_iter(lines.iter().take(4).map(|line| Vec::from_iter(dialect.cells(line))));
+        let table = Vec::from_iter(lines.iter().take(4).map(|line| dialect.filled_cells(line)));
         let Some((top, body)) =
             table.split_first().filter(|(top, body)| top.len() > 2 && !body.is_empty())
         else {
@@ -67,13 +66,15 @@ pub(in crate::io) fn start(lines: &[&str]) -> bool {
             row.get(own).is_none_or(|cell| allele_in(cell) == Some(None) || cell == "100")
         });
         let is_wide = top.len() > 7
-            && body.iter().all(|row| row.len() == top.len() && allele_in(&row[1]).is_some());
+            && body
+                .iter()
+                .all(|row| (2..=top.len()).contains(&row.len()) && row.len() + 2 > top.len());
         let is_word = |heading: &str| heading.contains(|c: char| c.is_alphabetic());
         (is_marked || (is_wide && !has_diagonal && !top[0].is_empty()))
             && top[1..].iter().all(|heading| {
                 is_word(heading) && body.iter().all(|row| row.first() != Some(heading))
             })
-            && alleles().filter(|cell| allele_in(cell).is_none()).count() <= usize::from(is_marked)
+            && (is_marked || alleles().all(|cell| allele_in(cell).is_some()))
     })
 }
 
