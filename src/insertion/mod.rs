@@ -43,7 +43,7 @@ use crate::{DistanceMatrix, Error, Progress, Result, Tree};
 /// Where a piece still needs one, it is [estimated](crate::fill::estimate) from the others. A taxon
 /// waits for a later round until it has a distance to one in the tree.
 ///
-/// **Costs** O(n) memory, and some thousand distances for each taxon, whose number grows slowly with n.
+/// **Costs** O(n) memory, and a thousand or a few thousand distances for each taxon, whose number grows slowly with n.
 #[derive(Default)]
 #[must_use]
 pub struct Insertion<'a> {
