@@ -51,7 +51,7 @@ pub(super) fn detect(head: &[&str], stated: &Layout) -> Option<(usize, Detected)
 /// The number of lines that a known program writes above its table, some of which look like rows.
 fn preamble(head: &[&str]) -> usize {
     match head {
-        ["Distance Matrix", rule, ..] if rule.starts_with("---") => {
+        [title, rule, ..] if title.trim() == "Distance Matrix" && rule.starts_with("---") => {
             head.iter().position(|line| line.starts_with('\t')).unwrap_or(0)
         }
         _ => 0,

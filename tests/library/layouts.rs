@@ -128,3 +128,20 @@ fn a_table_is_read_rightly_or_refused() {
     assert!(misread.is_empty(), "{} were misread:\n{examples}", misread.len());
     assert!(refused < CASES / 4, "{refused} were refused");
 }
+
+#[test]
+fn padded_titles_respelt_numbering_and_a_row_of_totals_change_nothing() {
+    let (emboss, beside) = (
+        include_str!("../data/cases/emboss.distmat"),
+        include_str!("../data/cases/names_beside.csv"),
+    );
+    let numbered =
+        |[a, b, c]: [&str; 3]| format!(",,x,y,z\n{a},x,0,1,2\n{b},y,1,0,3\n{c},z,2,3,0\n");
+    for (plain, changed) in [
+        (emboss.to_owned(), emboss.replace('\n', "  \n")),
+        (beside.to_owned(), format!("{beside}Total,0.26,0.26,0.05,0\n")),
+        (numbered(["0", "1", "2"]), numbered(["0.0E+00", "1.0E+00", "2.0E+00"])),
+    ] {
+        assert_eq!(read(&changed, None), Some(read(&plain, None).unwrap()), "{changed}");
+    }
+}

@@ -267,7 +267,7 @@ fn extra_columns(lines: &[&str], dialect: Dialect) -> Vec<usize> {
     };
     let holds_words = |column: usize| body().all(|row| value_in(&cell(row, column)).is_none());
     let is_count = |(rank, row): &(usize, &Vec<std::borrow::Cow<'_, str>>)| {
-        let is_near = |value: f64| [1.0, 2.0].contains(&(value - *rank as f64));
+        let is_near = |value: f64| [0.0, 1.0, 2.0].contains(&(value - *rank as f64));
         is_number(&row[0], *rank)
             || is_number(&row[0], rank + 1)
             || value_in(&row[0]).is_some_and(is_near)
