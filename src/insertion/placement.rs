@@ -17,13 +17,11 @@ const PLAIN_STEPS: usize = 12;
 pub(super) struct Walker<'a> {
     source: &'a dyn Source,
     samples: Samples,
-    /// Whether the latest walk was long.
-    has_leapt: bool,
 }
 
 impl<'a> Walker<'a> {
     pub(super) fn new(source: &'a dyn Source) -> Self {
-        Self { source, samples: Samples::default(), has_leapt: false }
+        Self { source, samples: Samples::default() }
     }
 
     /// The half of the subtree at `arm` where `taxon` belongs; `None` unless it is better off there than on `arm`.
@@ -44,20 +42,21 @@ impl<'a> Walker<'a> {
             .then(|| halves[usize::from(in_b < in_a || in_a.is_nan())])
     }
 
-    /// The edge, on the way into the subtree at `arm`, from which `taxon` has no cause to go on.
+    /// The edge, on the way into the subtree at `arm`, from which `taxon` has no cause to go on;
+    /// and whether that way was long.
     fn walk(
         &mut self,
         links: &Links,
         outline: Option<&Outline>,
         taxon: usize,
         mut arm: Arm,
-    ) -> Arm {
-        self.has_leapt = false;
+    ) -> (Arm, bool) {
+        let mut is_long = false;
         for step in 0.. {
             let Some(next) = self.onward(links, taxon, arm) else { break };
             arm = next;
-            self.has_leapt = step > PLAIN_STEPS;
-            let Some(outline) = outline.filter(|_| self.has_leapt) else { continue };
+            is_long = step > PLAIN_STEPS;
+            let Some(outline) = outline.filter(|_| is_long) else { continue };
             let mut leap = 2;
             while let Some((far, next)) = outline.ahead(arm, leap).zip(outline.ahead(arm, leap + 1))
             {
@@ -67,7 +66,7 @@ impl<'a> Walker<'a> {
                 (arm, leap) = (next, 2 * leap);
             }
         }
-        arm
+        (arm, is_long)
     }
 
     /// The best of the edges that `taxon` reaches from its nearest `neighbors`, of which there is at least one.
@@ -83,12 +82,12 @@ impl<'a> Walker<'a> {
             .take(MOST_WALKS)
             .skip(1)
             .filter(|near| near.0 < RIVAL * neighbors[0].0);
-        let mut edges = vec![self.walk(links, outline, taxon, links.beyond(neighbors[0].1))];
+        let mut edges = vec![self.walk(links, outline, taxon, links.beyond(neighbors[0].1)).0];
         for &(_, rival) in rivals {
-            let edge = self.walk(links, outline, taxon, links.beyond(rival));
+            let (edge, is_long) = self.walk(links, outline, taxon, links.beyond(rival));
             if !edges.contains(&edge) && !edges.contains(&edge.reversed()) {
                 edges.push(edge);
-            } else if self.has_leapt {
+            } else if is_long {
                 // A long walk that agrees with another leaves no doubt.
                 break;
             }
@@ -129,7 +128,7 @@ impl<'a> Walker<'a> {
                 .find(|&first| leads_to(links, first, arm.head, &was_new))
                 .unwrap_or(arm),
         };
-        self.walk(links, None, taxon, start)
+        self.walk(links, None, taxon, start).0
     }
 }
 

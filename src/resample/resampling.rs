@@ -141,7 +141,8 @@ impl Resampling<'static, IncompleteMatrix> {
     ///
     /// # Errors
     ///
-    /// [`Error::DifferentTaxa`](crate::Error::DifferentTaxa), [`Error::MissingLength`](crate::Error::MissingLength); [`Error::InvalidParameter`](crate::Error::InvalidParameter) for a variance
+    /// [`Error::DifferentTaxa`](crate::Error::DifferentTaxa), [`Error::MissingLength`](crate::Error::MissingLength);
+    /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) for a variance
     /// that is negative, or missing where there is a distance.
     pub fn parametric<T: Scalar>(
         tree: &Tree,
@@ -195,7 +196,8 @@ impl<D> Resampling<'_, D> {
     ///
     /// # Errors
     ///
-    /// The first error of `build`, except [`Error::UndefinedDistance`](crate::Error::UndefinedDistance), [`Error::Missing`](crate::Error::Missing) and
+    /// The first error of `build`, except [`Error::UndefinedDistance`](crate::Error::UndefinedDistance),
+    /// [`Error::Missing`](crate::Error::Missing) and
     /// [`Error::Unlinked`](crate::Error::Unlinked), and complete deletion that leaves no site. Those make a replicate
     /// [undefined](ReplicateTrees::undefined).
     pub fn trees(

@@ -91,7 +91,7 @@ impl Alignment {
         Self::collect(sequences, Some(alphabet))
     }
 
-    pub(crate) fn collect<L: Into<String>, S: AsRef<[u8]>>(
+    fn collect<L: Into<String>, S: AsRef<[u8]>>(
         sequences: impl IntoIterator<Item = (L, S)>,
         alphabet: Option<Alphabet>,
     ) -> Result<Self> {

@@ -78,11 +78,8 @@ impl Source for SequenceDistances {
                 let needs_kinds = self.formula.needs_kinds() || self.gives_variances;
                 for (out, &other) in out.iter_mut().zip(to) {
                     *out = match &self.kernel {
-                        Kernel::Planes(planes) if needs_kinds => {
-                            self.of_counts(planes.compare(from, other))
-                        }
                         Kernel::Planes(planes) => {
-                            self.of_counts(planes.compare_roughly(from, other))
+                            self.of_counts(planes.count(from, other, needs_kinds))
                         }
                         Kernel::Codes(codes, slopes) => {
                             self.of_codes(codes, slopes.as_deref(), from, other)

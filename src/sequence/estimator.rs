@@ -77,8 +77,8 @@ pub struct DistanceEstimator {
 }
 
 impl DistanceEstimator {
-    /// JC69 for nucleotides, Poisson for proteins and p for standard characters, with pairwise deletion; fails on an undefined
-    /// distance.
+    /// JC69 for nucleotides, Poisson for proteins and p for standard characters, with pairwise
+    /// deletion; fails on an undefined distance.
     pub fn new() -> Self {
         Self::default()
     }

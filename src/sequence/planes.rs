@@ -26,7 +26,6 @@ pub(super) struct Counts {
 #[derive(Clone, Debug)]
 pub(crate) struct Planes {
     bits: Vec<u64>,
-    taxa: usize,
     planes: usize,
     /// In one plane.
     pub(super) words: usize,
@@ -79,7 +78,7 @@ impl Planes {
                 }
             },
         );
-        Ok(Self { bits, taxa, planes, words, constant: parted.constant.pop() })
+        Ok(Self { bits, planes, words, constant: parted.constant.pop() })
     }
 
     /// For each taxon, the first with the same state at every site.
@@ -96,7 +95,7 @@ impl Planes {
             let counts = self.compare(0, taxon);
             (counts.differences * sites as u64) as f64 / counts.sites.max(1) as f64
         };
-        (0..self.taxa).map(changes).collect()
+        (0..self.bits.len() / (self.planes * self.words)).map(changes).collect()
     }
 
     /// The known sites of `taxon`, and the first planes of its states.
@@ -111,35 +110,34 @@ impl Planes {
 
     #[inline(always)]
     pub(super) fn compare(&self, i: usize, j: usize) -> Counts {
-        let (mut counts, ones) = (Counts::default(), |word: u64| u64::from(word.count_ones()));
-        if self.planes == 3 {
-            let (a, b) = (self.of::<3>(i), self.of::<3>(j));
-            for word in 0..self.words {
-                let both = a[0][word] & b[0][word];
-                let (low, high) =
-                    ((a[1][word] ^ b[1][word]) & both, (a[2][word] ^ b[2][word]) & both);
-                counts.sites += ones(both);
-                counts.differences += ones(low | high);
-                counts.transversions += ones(high);
-                counts.purine_transitions += ones(low & !(a[2][word] | b[2][word]));
-            }
-        } else if self.planes == 6 {
-            counts = self.compare_states::<6>(i, j);
-        } else {
-            counts = self.compare_states::<7>(i, j);
-        }
+        self.count(i, j, true)
+    }
+
+    /// Transitions and transversions are told apart only `by_kind`, which is slower.
+    #[inline(always)]
+    pub(super) fn count(&self, i: usize, j: usize, by_kind: bool) -> Counts {
+        let mut counts = match self.planes {
+            3 if by_kind => self.compare_bases(i, j),
+            3 => self.compare_states::<3>(i, j),
+            6 => self.compare_states::<6>(i, j),
+            _ => self.compare_states::<7>(i, j),
+        };
         counts.sites += self.constant.as_ref().map_or(0, |constant| constant.shared(i, j)) as u64;
         counts
     }
 
-    /// As [`compare`](Self::compare), without the kinds of difference.
     #[inline(always)]
-    pub(super) fn compare_roughly(&self, i: usize, j: usize) -> Counts {
-        if self.planes != 3 {
-            return self.compare(i, j);
+    fn compare_bases(&self, i: usize, j: usize) -> Counts {
+        let (mut counts, ones) = (Counts::default(), |word: u64| u64::from(word.count_ones()));
+        let (a, b) = (self.of::<3>(i), self.of::<3>(j));
+        for word in 0..self.words {
+            let both = a[0][word] & b[0][word];
+            let (low, high) = ((a[1][word] ^ b[1][word]) & both, (a[2][word] ^ b[2][word]) & both);
+            counts.sites += ones(both);
+            counts.differences += ones(low | high);
+            counts.transversions += ones(high);
+            counts.purine_transitions += ones(low & !(a[2][word] | b[2][word]));
         }
-        let mut counts = self.compare_states::<3>(i, j);
-        counts.sites += self.constant.as_ref().map_or(0, |constant| constant.shared(i, j)) as u64;
         counts
     }
 

@@ -340,7 +340,8 @@ impl ReadArgs {
                 "--symmetrize takes the mean of the two directions"
             }
             Error::Asymmetric { count: 1, .. } => {
-                "mend that cell; if both directions are right, --symmetrize takes their mean, and --triangle lower or upper takes one"
+                "mend that cell; if both directions are right, --symmetrize takes their mean, \
+                 and --triangle lower or upper takes one"
             }
             Error::Asymmetric { .. } if format != Some(Format::Long) => {
                 "the two triangles hold different things; --triangle lower or --triangle upper takes one"

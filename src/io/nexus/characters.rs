@@ -40,8 +40,9 @@ pub(super) struct Block {
     alphabet: Option<Alphabet>,
     interleaved: bool,
     lacks_labels: bool,
-    /// The symbols that stand for others: for a gap, for nothing known, for a match.
-    aliases: HashMap<char, u8>,
+    /// The symbols that stand for others: for a gap, for nothing known, for a match. They are few,
+    /// and the latest holds.
+    aliases: Vec<(char, u8)>,
     /// A setting under which the matrix cannot be read as sequences.
     obstacle: Option<String>,
 }
@@ -182,8 +183,12 @@ impl Block {
                 continue;
             }
             let run = scanner.take_until(&[' ', '\t', '\n', '\r', '\x0c', '[', '(', '{', ';']);
-            let meant =
-                |symbol| self.aliases.get(&symbol).map_or(symbol, |&meaning| char::from(meaning));
+            let meant = |symbol| {
+                self.aliases
+                    .iter()
+                    .rfind(|alias| alias.0 == symbol)
+                    .map_or(symbol, |alias| char::from(alias.1))
+            };
             record.extend(&run.chars().map(meant).collect::<String>(), line)?;
         }
     }

@@ -51,8 +51,8 @@ impl Cuts {
         cuts
     }
 
-    /// The edges of the piece below `entry`, from `start` on, each before those beyond it. With each come its depth, and
-    /// whether it stays within the piece.
+    /// The edges of the piece below `entry`, from `start` on, each before those beyond it.
+    /// With each come its depth, and whether it stays within the piece.
     pub(super) fn walk<'a>(
         &'a self,
         links: &'a Links,

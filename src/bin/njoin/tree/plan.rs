@@ -156,7 +156,8 @@ impl Plan {
             (
                 args.start.is_none()
                     || (args.method == Method::Insertion && self.supports.is_none()),
-                "--start needs --method insertion, and does not go with supports, since every replicate would have its splits",
+                "--start needs --method insertion, and does not go with supports, \
+                 since every replicate would have its splits",
             ),
             (
                 !is_parametric || has_variances,
