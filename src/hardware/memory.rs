@@ -10,6 +10,19 @@ pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize, what: &'static str) ->
     })
 }
 
+/// As [`reserve`], with little room to spare. It is for the many rows that grow side by side.
+pub(crate) fn reserve_closely<T>(
+    items: &mut Vec<T>,
+    more: usize,
+    what: &'static str,
+) -> Result<()> {
+    let has_room = items.capacity() - items.len() >= more;
+    match has_room || items.try_reserve_exact(more.max(items.len() / 8)).is_ok() {
+        true => Ok(()),
+        false => reserve(items, more, what),
+    }
+}
+
 /// `count` copies of `value`.
 pub(crate) fn filled<T: Clone>(count: usize, value: T, what: &'static str) -> Result<Vec<T>> {
     let mut items = Vec::new();

@@ -2,6 +2,7 @@
 //!
 //! None of them may change a result.
 
+pub(crate) mod bits;
 pub(crate) mod memory;
 pub(crate) mod pages;
 pub(crate) mod partner;

@@ -3,17 +3,40 @@
 //! Sums run in a fixed number of lanes whatever the width of the registers, and nothing is fused,
 //! so every instruction set gives the same bits.
 
-use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use fearless_simd::{Level, f64x8, prelude::*};
 
 /// The number of independent accumulators in a sum.
 const LANES: usize = 16;
+
+/// Evaluates `$body` with `$simd` bound to the best instruction set of this processor, or of `$level`.
+///
+/// The body is compiled once for each, so x86 has only three: AVX-512, AVX2, and what every processor has.
+macro_rules! with_simd {
+    ($simd:ident => $body:expr) => {
+        $crate::hardware::simd::with_simd!(fearless_simd::Level::new(), $simd => $body)
+    };
+    ($level:expr, $simd:ident => $body:expr) => {{
+        let level: fearless_simd::Level = $level;
+        #[cfg(target_arch = "x86_64")]
+        let result = match (level.as_avx512(), level.as_avx2(), level.as_sse2()) {
+            (Some($simd), ..) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body),
+            (_, Some($simd), _) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body),
+            (.., Some($simd)) => fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body),
+            _ => unreachable!("SSE2 is part of x86-64"),
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let result = fearless_simd::dispatch!(level, $simd => $body);
+        result
+    }};
+}
+pub(crate) use with_simd;
 
 /// Runs `work` compiled for the best instruction set of this processor.
 ///
 /// Only what is inlined into `work` gains, so mark the closure `#[inline(always)]`.
 #[inline(always)]
 pub(crate) fn vectorized<R>(work: impl FnOnce() -> R) -> R {
-    dispatch!(Level::new(), _ => work())
+    with_simd!(_simd => work())
 }
 
 #[inline(always)]
@@ -86,7 +109,6 @@ pub(crate) fn available_levels() -> Vec<Level> {
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
     {
         levels.extend(best.as_avx2().map(Level::Avx2));
-        levels.extend(best.as_sse4_2().map(Level::Sse4_2));
     }
     levels.dedup_by_key(|level| std::mem::discriminant(level));
     levels

@@ -232,9 +232,15 @@ impl<T: Scalar> Cell<T> {
             let _ = fmt::Write::write_fmt(line, format_args!("{self}"));
             return;
         }
-        let places =
-            [10_000, 1000, 100, 10, 1].into_iter().filter(|&place| count >= place || place == 1);
-        places.for_each(|place| line.push(char::from(b'0' + (count / place % 10) as u8)));
+        let mut push = |digit: u16| line.push(char::from(b'0' + (digit % 10) as u8));
+        if count >= 100 {
+            [count / 10_000, count / 1000].into_iter().filter(|&high| high > 0).for_each(&mut push);
+            push(count / 100);
+        }
+        if count >= 10 {
+            push(count / 10);
+        }
+        push(count);
     }
 }
 

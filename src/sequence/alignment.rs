@@ -25,28 +25,21 @@ pub struct Alignment {
     /// The columns of the store, ascending and perhaps repeated; `None` for all.
     pub(super) columns: Option<Arc<Vec<usize>>>,
     /// Those columns of every row of the store, once somebody wants to see them.
-    gathered: Arc<OnceLock<Vec<u8>>>,
+    gathered: Arc<OnceLock<Vec<Vec<u8>>>>,
 }
 
 /// The symbols as they were read, and what has been learnt about their columns.
 pub(super) struct Store {
     pub(super) alphabet: Alphabet,
     pub(super) sites: usize,
-    symbols: Vec<u8>,
+    /// Each apart, so that a reader hands them over without a copy.
+    pub(super) rows: Vec<Vec<u8>>,
     variation: OnceLock<Option<Variation>>,
     is_complete: OnceLock<Vec<bool>>,
     bases: OnceLock<Vec<[u32; 4]>>,
 }
 
 impl Store {
-    pub(super) fn row(&self, row: usize) -> &[u8] {
-        &self.symbols[row * self.sites..][..self.sites]
-    }
-
-    pub(super) fn rows(&self) -> std::slice::ChunksExact<'_, u8> {
-        self.symbols.chunks_exact(self.sites)
-    }
-
     pub(super) fn variation(&self) -> Option<&Variation> {
         self.variation.get_or_init(|| Variation::of(self)).as_ref()
     }
@@ -54,13 +47,36 @@ impl Store {
     /// For each column, `start` after `visit` has seen the state of every row.
     fn by_column<T: Clone>(&self, start: T, visit: impl Fn(&mut T, u8)) -> Vec<T> {
         let (states, mut columns) = (self.alphabet.states(), vec![start; self.sites]);
-        for row in self.rows() {
+        for row in &self.rows {
             columns
                 .iter_mut()
                 .zip(row)
                 .for_each(|(column, &symbol)| visit(column, states[usize::from(symbol)]));
         }
         columns
+    }
+}
+
+/// Named sequences of one length, in upper case, on their way to an alignment.
+#[derive(Default)]
+pub(crate) struct Rows {
+    pub(crate) names: Vec<String>,
+    pub(crate) symbols: Vec<Vec<u8>>,
+}
+
+impl Rows {
+    pub(crate) fn push(&mut self, taxon: String, mut symbols: Vec<u8>) -> Result<()> {
+        let length = symbols.len();
+        if let Some(expected) = self.symbols.first().map(Vec::len).filter(|&first| first != length)
+        {
+            return Err(Error::Unaligned { taxon, length, expected });
+        }
+        symbols.make_ascii_uppercase();
+        symbols.shrink_to_fit();
+        memory::reserve(&mut self.symbols, 1, "the alignment")?;
+        self.symbols.push(symbols);
+        self.names.push(taxon);
+        Ok(())
     }
 }
 
@@ -95,48 +111,36 @@ impl Alignment {
         sequences: impl IntoIterator<Item = (L, S)>,
         alphabet: Option<Alphabet>,
     ) -> Result<Self> {
-        let (mut labels, mut symbols, mut sites) = (Vec::<String>::new(), Vec::new(), None);
+        let mut rows = Rows::default();
         for (label, sequence) in sequences {
-            let (taxon, length) = (label.into(), sequence.as_ref().len());
-            let expected = *sites.get_or_insert(length);
-            if length != expected {
-                return Err(Error::Unaligned { taxon, length, expected });
-            }
-            labels.push(taxon);
-            memory::reserve(&mut symbols, length, "the alignment")?;
-            symbols.extend(sequence.as_ref().iter().map(u8::to_ascii_uppercase));
+            let mut symbols = Vec::new();
+            memory::reserve(&mut symbols, sequence.as_ref().len(), "the alignment")?;
+            symbols.extend_from_slice(sequence.as_ref());
+            rows.push(label.into(), symbols)?;
         }
-        let census = Census::of(&symbols);
-        Self::from_parts(labels, symbols, alphabet.unwrap_or(census.alphabet()), &census)
+        let census = Census::of(&rows.symbols);
+        Self::from_rows(rows, alphabet.unwrap_or(census.alphabet()), &census)
     }
 
-    /// `symbols` are rows of one length, in upper case, of which `census` was taken.
-    pub(crate) fn from_parts(
-        labels: Vec<String>,
-        symbols: Vec<u8>,
-        alphabet: Alphabet,
-        census: &Census,
-    ) -> Result<Self> {
-        Error::require_taxa(labels.len(), 1)?;
-        let (sites, labels) = (symbols.len() / labels.len(), Labels::distinct(labels)?);
+    /// `census` was taken of `rows`.
+    pub(crate) fn from_rows(rows: Rows, alphabet: Alphabet, census: &Census) -> Result<Self> {
+        let Rows { names, symbols: rows } = rows;
+        Error::require_taxa(names.len(), 1)?;
+        let (sites, labels) = (rows[0].len(), Labels::distinct(names)?);
         Error::require(sites > 0, "the number of sites", sites, "at least 1")?;
         let states = alphabet.states();
-        if !census.suits(alphabet)
-            && let Some(place) =
-                symbols.iter().position(|&symbol| states[usize::from(symbol)] == INVALID)
-        {
-            let (taxon, site) = (labels[place / sites].clone(), place % sites + 1);
-            return Err(Error::InvalidSymbol { taxon, site, symbol: char::from(symbols[place]) });
+        let fault = |(row, taxon): (&Vec<u8>, &String)| {
+            let place = row.iter().position(|&symbol| states[usize::from(symbol)] == INVALID)?;
+            let (taxon, symbol) = (taxon.clone(), char::from(row[place]));
+            Some(Error::InvalidSymbol { taxon, site: place + 1, symbol })
+        };
+        if !census.suits(alphabet) {
+            rows.iter().zip(labels.iter()).find_map(fault).map_or(Ok(()), Err)?;
         }
         let (variation, is_complete, bases) = Default::default();
-        let store = Arc::new(Store { alphabet, sites, symbols, variation, is_complete, bases });
-        Ok(Self {
-            rows: (0..labels.len()).collect(),
-            labels,
-            store,
-            columns: None,
-            gathered: Arc::default(),
-        })
+        let store = Arc::new(Store { alphabet, sites, rows, variation, is_complete, bases });
+        let rows = (0..labels.len()).collect();
+        Ok(Self { rows, labels, store, columns: None, gathered: Arc::default() })
     }
 
     /// The number of sequences, at least 1.
@@ -161,17 +165,11 @@ impl Alignment {
 
     /// The sequences, in the order of the labels. For a replicate, the first call writes them out.
     pub fn sequences(&self) -> impl DoubleEndedIterator<Item = &[u8]> + ExactSizeIterator + Clone {
-        let symbols = self.columns.as_ref().map_or(&self.store.symbols, |columns| {
-            let gather = || {
-                self.store
-                    .rows()
-                    .flat_map(|row| columns.iter().map(|&column| row[column]))
-                    .collect()
-            };
-            self.gathered.get_or_init(gather)
+        let rows = self.columns.as_ref().map_or(&self.store.rows, |columns| {
+            let gather = |row: &Vec<u8>| columns.iter().map(|&column| row[column]).collect();
+            self.gathered.get_or_init(|| self.store.rows.iter().map(gather).collect())
         });
-        let sites = self.site_count();
-        self.rows.iter().map(move |row| &symbols[row * sites..][..sites])
+        self.rows.iter().map(move |&row| &rows[row][..])
     }
 
     /// Reorders the sequences by the bytes of their labels, as

@@ -79,11 +79,11 @@ pub(crate) fn is_symbol(byte: u8) -> bool {
 pub(crate) struct Census([usize; 256]);
 
 impl Census {
-    pub(crate) fn of(symbols: &[u8]) -> Self {
+    pub(crate) fn of(rows: &[Vec<u8>]) -> Self {
         let mut counts = [0; 256];
         let is_base =
             |symbol: u8| (symbol == b'A') | (symbol == b'C') | (symbol == b'G') | (symbol == b'T');
-        for run in symbols.chunks(128) {
+        for run in rows.iter().flat_map(|row| row.chunks(128)) {
             if run.iter().fold(true, |all, &symbol| all & is_base(symbol)) {
                 counts[usize::from(b'A')] += run.len();
             } else {

@@ -3,13 +3,15 @@
 use std::fmt;
 use std::sync::Arc;
 
+use fearless_simd::Simd;
+
 use super::Model;
 use super::model::Formula;
 use super::planes::{Counts, Planes};
 use super::protein::Slopes;
 use super::tally::{Codes, log_det};
 use crate::Error;
-use crate::hardware::simd::vectorized;
+use crate::hardware::simd::{vectorized, with_simd};
 use crate::matrix::Labels;
 use crate::source::Source;
 
@@ -22,6 +24,9 @@ pub struct SequenceDistances {
     pub(super) formula: Formula,
     pub(super) cap: Option<f64>,
     pub(super) gives_variances: bool,
+    /// The value for each small number of differences, where that alone decides it. A logarithm costs more
+    /// than the count.
+    pub(super) by_differences: Vec<f64>,
 }
 
 #[derive(Clone)]
@@ -32,6 +37,18 @@ pub(super) enum Kernel {
 }
 
 impl SequenceDistances {
+    pub(super) fn tabulated(mut self) -> Self {
+        if let Kernel::Planes(Planes { complete_sites: Some(sites), .. }) = self.kernel
+            && !self.formula.needs_kinds()
+        {
+            let pairs = (self.labels.len() as u64).saturating_pow(2) / 16;
+            let value =
+                |differences| self.of_counts(Counts { sites, differences, ..Counts::default() });
+            self.by_differences = (0..sites.min(pairs).min(1 << 14)).map(value).collect();
+        }
+        self
+    }
+
     /// `distance` or `variance`, as is wanted, under the cap.
     #[inline(always)]
     fn value(&self, distance: Option<f64>, variance: impl FnOnce() -> Option<f64>) -> f64 {
@@ -43,16 +60,36 @@ impl SequenceDistances {
         }
     }
 
-    #[inline(always)]
     fn of_counts(&self, counts: Counts) -> f64 {
         self.value(self.formula.distance(counts), || self.formula.variance(counts))
     }
 
     #[inline(always)]
+    fn of_planes<S: Simd>(
+        &self,
+        simd: S,
+        planes: &Planes,
+        from: usize,
+        to: &[usize],
+        out: &mut [f64],
+    ) {
+        let needs_kinds = self.formula.needs_kinds() || self.gives_variances;
+        for (out, &other) in out.iter_mut().zip(to) {
+            let counts = planes.count(simd, [from, other], needs_kinds);
+            *out = match self.by_differences.get(counts.differences as usize) {
+                Some(&value) => value,
+                None => self.of_counts(counts),
+            };
+        }
+    }
+
     fn of_codes(&self, codes: &Codes, slopes: Option<&Slopes>, i: usize, j: usize) -> f64 {
         let tally = codes.tally(i, j);
         let estimate = match slopes {
-            Some(slopes) => slopes.estimate(&tally),
+            Some(slopes) => vectorized(
+                #[inline(always)]
+                || slopes.estimate(&tally),
+            ),
             None if self.formula.model == Model::LogDet => log_det(&tally),
             None => return self.of_counts(codes.counts(&tally)),
         };
@@ -72,22 +109,16 @@ impl Source for SequenceDistances {
     }
 
     fn distances(&self, from: usize, to: &[usize], out: &mut [f64]) {
-        vectorized(
-            #[inline(always)]
-            || {
-                let needs_kinds = self.formula.needs_kinds() || self.gives_variances;
+        match &self.kernel {
+            Kernel::Planes(planes) => {
+                with_simd!(simd => self.of_planes(simd, planes, from, to, out))
+            }
+            Kernel::Codes(codes, slopes) => {
                 for (out, &other) in out.iter_mut().zip(to) {
-                    *out = match &self.kernel {
-                        Kernel::Planes(planes) => {
-                            self.of_counts(planes.count(from, other, needs_kinds))
-                        }
-                        Kernel::Codes(codes, slopes) => {
-                            self.of_codes(codes, slopes.as_deref(), from, other)
-                        }
-                    };
+                    *out = self.of_codes(codes, slopes.as_deref(), from, other);
                 }
-            },
-        );
+            }
+        }
     }
 
     fn why_undefined(&self, i: usize, j: usize) -> Option<Error> {

@@ -131,6 +131,10 @@ impl DistanceEstimator {
     ///
     /// As [`distances`](Self::distances), but for [`Error::UndefinedDistance`].
     pub fn source(&self, alignment: &Alignment) -> Result<SequenceDistances> {
+        self.plain_source(alignment).map(SequenceDistances::tabulated)
+    }
+
+    fn plain_source(&self, alignment: &Alignment) -> Result<SequenceDistances> {
         let (formula, kept) = (self.formula(alignment)?, self.deletion.applied_to(alignment)?);
         let slopes = Slopes::new(formula.model, self.gamma).map(Into::into);
         let keeps_ambiguity =
@@ -145,6 +149,7 @@ impl DistanceEstimator {
             labels: alignment.labels.clone(),
             cap: if let Undefined::Cap(cap) = self.undefined { Some(cap) } else { None },
             gives_variances: false,
+            by_differences: Vec::new(),
         })
     }
 
@@ -155,7 +160,7 @@ impl DistanceEstimator {
     ///
     /// As [`distances`](Self::distances).
     pub fn variances(&self, alignment: &Alignment) -> Result<IncompleteMatrix> {
-        self.tabulate(&SequenceDistances { gives_variances: true, ..self.source(alignment)? })
+        self.tabulate(&SequenceDistances { gives_variances: true, ..self.plain_source(alignment)? })
     }
 
     fn formula(&self, alignment: &Alignment) -> Result<Formula> {

@@ -11,7 +11,7 @@
 //! # Ok::<(), neighbor_joining::Error>(())
 //! ```
 
-mod alignment;
+pub(crate) mod alignment;
 pub(crate) mod alphabet;
 pub(crate) mod calls;
 mod distances;

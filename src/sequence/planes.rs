@@ -2,14 +2,15 @@
 
 use std::collections::HashMap;
 
+use fearless_simd::{prelude::*, u64x8};
+
 use super::alphabet::UNKNOWN;
 use super::variation::{Constant, Parted};
 use super::{Alignment, Alphabet};
 use crate::Result;
+use crate::hardware::bits::Bits;
+use crate::hardware::simd::with_simd;
 use crate::hardware::{memory, threads};
-
-/// Planes are padded with unknown sites to a multiple of this many words.
-pub(super) const BLOCK: usize = 8;
 
 /// How two sequences compare, over the sites that both know.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,13 +23,15 @@ pub(super) struct Counts {
     pub(super) purine_transitions: u64,
 }
 
-/// For each taxon, a plane of its known sites, and one for each bit of its states.
+/// For each taxon and each 512 sites, a plane of those that are known, and one for each bit of their states.
 #[derive(Clone, Debug)]
 pub(crate) struct Planes {
-    bits: Vec<u64>,
+    bits: Vec<Bits>,
     planes: usize,
-    /// In one plane.
-    pub(super) words: usize,
+    /// The number of planes of one taxon.
+    stride: usize,
+    /// The number of sites, if every taxon knows them all.
+    pub(super) complete_sites: Option<u64>,
     /// The columns that are not in the planes.
     constant: Option<Constant>,
 }
@@ -51,40 +54,33 @@ impl Planes {
             Alphabet::Standard => 7,
         };
         let (taxa, width) = (alignment.taxon_count(), parted.width(alignment));
-        let words = width.max(1).div_ceil(64).next_multiple_of(BLOCK);
-        let mut bits = memory::filled(taxa * planes * words, 0, "the alignment")?;
+        let stride = planes * width.max(1).div_ceil(Bits::SITES);
+        let mut bits = memory::filled(taxa * stride, Bits::default(), "the alignment")?;
         // Bit 0 says that the state is known, and the others are the state.
         let codes = alignment
             .alphabet()
             .states()
             .map(|state| if state >= UNKNOWN { 0 } else { state << 1 | 1 });
-        threads::map(
-            bits.chunks_mut(planes * words).zip(&alignment.rows),
-            taxa * width,
-            |(bits, &row)| {
-                for (eighth, symbols) in
-                    parted.symbols(alignment.store.row(row)).chunks(8).enumerate()
-                {
-                    let bytes = symbols.iter().rfold(0, |bytes, &symbol| {
-                        bytes << 8 | u64::from(codes[usize::from(symbol)])
-                    });
-                    for plane in 0..planes {
-                        // The product gathers the lowest bit of each byte in the top byte.
-                        let gathered = (bytes >> plane & 0x0101_0101_0101_0101)
-                            .wrapping_mul(0x0102_0408_1020_4080)
-                            >> 56;
-                        bits[plane * words + eighth / 8] |= gathered << (8 * (eighth % 8));
-                    }
-                }
-            },
-        );
-        Ok(Self { bits, planes, words, constant: parted.constant.pop() })
+        threads::map(bits.chunks_mut(stride).zip(&alignment.rows), taxa * width, |(bits, &row)| {
+            let (row, mut coded) = (&alignment.store.rows[row], [0; Bits::SITES]);
+            for (bits, first) in bits.chunks_mut(planes).zip((0..).step_by(Bits::SITES)) {
+                coded.fill(0);
+                parted.code(row, first, &codes, &mut coded);
+                pack(&coded, bits);
+            }
+        });
+        let constant = parted.constant.pop();
+        let mut planes = Self { bits, planes, stride, complete_sites: None, constant };
+        let known = |taxon| planes.compare(taxon, taxon).sites;
+        let sites = (width + planes.constant.as_ref().map_or(0, |constant| constant.count)) as u64;
+        planes.complete_sites = (0..taxa).all(|taxon| known(taxon) == sites).then_some(sites);
+        Ok(planes)
     }
 
     /// For each taxon, the first with the same state at every site.
     pub(crate) fn originals(&self) -> Vec<usize> {
         let mut firsts = HashMap::new();
-        let taxa = self.bits.chunks(self.planes * self.words).zip(0..);
+        let taxa = self.bits.chunks(self.stride).zip(0..);
         let gaps = |taxon: usize| self.constant.as_ref().map(|constant| &constant.gaps[taxon]);
         taxa.map(|(bits, taxon)| *firsts.entry((bits, gaps(taxon))).or_insert(taxon)).collect()
     }
@@ -95,61 +91,92 @@ impl Planes {
             let counts = self.compare(0, taxon);
             (counts.differences * sites as u64) as f64 / counts.sites.max(1) as f64
         };
-        (0..self.bits.len() / (self.planes * self.words)).map(changes).collect()
+        (0..self.bits.len() / self.stride).map(changes).collect()
     }
 
-    /// The known sites of `taxon`, and the first planes of its states.
+    /// The planes of `taxon`, which has `N` for each 512 sites.
     #[inline(always)]
-    pub(super) fn of<const N: usize>(&self, taxon: usize) -> [&[u64]; N] {
-        let mut planes = [&self.bits[..0]; N];
-        for (plane, slice) in planes.iter_mut().enumerate() {
-            *slice = &self.bits[(taxon * self.planes + plane) * self.words..][..self.words];
-        }
-        planes
+    pub(super) fn of<const N: usize>(&self, taxon: usize) -> &[[Bits; N]] {
+        self.bits[taxon * self.stride..][..self.stride].as_chunks().0
     }
 
-    #[inline(always)]
     pub(super) fn compare(&self, i: usize, j: usize) -> Counts {
-        self.count(i, j, true)
+        with_simd!(simd => self.count(simd, [i, j], true))
     }
 
     /// Transitions and transversions are told apart only `by_kind`, which is slower.
     #[inline(always)]
-    pub(super) fn count(&self, i: usize, j: usize, by_kind: bool) -> Counts {
-        let mut counts = match self.planes {
-            3 if by_kind => self.compare_bases(i, j),
-            3 => self.compare_states::<3>(i, j),
-            6 => self.compare_states::<6>(i, j),
-            _ => self.compare_states::<7>(i, j),
+    pub(super) fn count<S: Simd>(&self, simd: S, [i, j]: [usize; 2], by_kind: bool) -> Counts {
+        let mut counts = match (self.planes, self.complete_sites) {
+            (3, _) if by_kind => compare_bases(simd, self.of(i), self.of(j)),
+            (3, Some(sites)) => {
+                let differences = differing_bases(simd, self.of(i), self.of(j));
+                return Counts { sites, differences, ..Counts::default() };
+            }
+            (3, _) => compare_states::<S, 3>(simd, self.of(i), self.of(j)),
+            (6, _) => compare_states::<S, 6>(simd, self.of(i), self.of(j)),
+            _ => compare_states::<S, 7>(simd, self.of(i), self.of(j)),
         };
         counts.sites += self.constant.as_ref().map_or(0, |constant| constant.shared(i, j)) as u64;
         counts
     }
+}
 
-    #[inline(always)]
-    fn compare_bases(&self, i: usize, j: usize) -> Counts {
-        let (mut counts, ones) = (Counts::default(), |word: u64| u64::from(word.count_ones()));
-        let (a, b) = (self.of::<3>(i), self.of::<3>(j));
-        for word in 0..self.words {
-            let both = a[0][word] & b[0][word];
-            let (low, high) = ((a[1][word] ^ b[1][word]) & both, (a[2][word] ^ b[2][word]) & both);
-            counts.sites += ones(both);
-            counts.differences += ones(low | high);
-            counts.transversions += ones(high);
-            counts.purine_transitions += ones(low & !(a[2][word] | b[2][word]));
-        }
-        counts
+/// Of two sequences that know every site.
+#[inline(always)]
+fn differing_bases<S: Simd>(simd: S, a: &[[Bits; 3]], b: &[[Bits; 3]]) -> u64 {
+    let mut differences = u64x8::splat(simd, 0);
+    for (a, b) in a.iter().zip(b) {
+        let (low, high) = (a[1].load(simd) ^ b[1].load(simd), a[2].load(simd) ^ b[2].load(simd));
+        differences += (low | high).count_ones();
     }
+    differences.reduce_sum()
+}
 
-    #[inline(always)]
-    fn compare_states<const N: usize>(&self, i: usize, j: usize) -> Counts {
-        let (a, b, mut counts) = (self.of::<N>(i), self.of::<N>(j), Counts::default());
-        for word in 0..self.words {
-            let both = a[0][word] & b[0][word];
-            let differing = (1..N).fold(0, |any, plane| any | (a[plane][word] ^ b[plane][word]));
-            counts.sites += u64::from(both.count_ones());
-            counts.differences += u64::from((both & differing).count_ones());
+#[inline(always)]
+fn compare_bases<S: Simd>(simd: S, a: &[[Bits; 3]], b: &[[Bits; 3]]) -> Counts {
+    let [mut sites, mut differences, mut transversions, mut of_purines] =
+        [u64x8::splat(simd, 0); 4];
+    for (a, b) in a.iter().zip(b) {
+        let (both, [a_high, b_high]) =
+            (a[0].load(simd) & b[0].load(simd), [a[2].load(simd), b[2].load(simd)]);
+        let (low, high) = ((a[1].load(simd) ^ b[1].load(simd)) & both, (a_high ^ b_high) & both);
+        sites += both.count_ones();
+        differences += (low | high).count_ones();
+        transversions += high.count_ones();
+        of_purines += (low & !(a_high | b_high)).count_ones();
+    }
+    Counts {
+        sites: sites.reduce_sum(),
+        differences: differences.reduce_sum(),
+        transversions: transversions.reduce_sum(),
+        purine_transitions: of_purines.reduce_sum(),
+    }
+}
+
+#[inline(always)]
+fn compare_states<S: Simd, const N: usize>(simd: S, a: &[[Bits; N]], b: &[[Bits; N]]) -> Counts {
+    let [mut sites, mut differences] = [u64x8::splat(simd, 0); 2];
+    for (a, b) in a.iter().zip(b) {
+        let (both, mut differing) = (a[0].load(simd) & b[0].load(simd), u64x8::splat(simd, 0));
+        for plane in 1..N {
+            differing |= a[plane].load(simd) ^ b[plane].load(simd);
         }
-        counts
+        sites += both.count_ones();
+        differences += (both & differing).count_ones();
+    }
+    Counts { sites: sites.reduce_sum(), differences: differences.reduce_sum(), ..Counts::default() }
+}
+
+/// Gives plane k bit k of each of the `codes`.
+fn pack(codes: &[u8; Bits::SITES], planes: &mut [Bits]) {
+    for (bit, plane) in planes.iter_mut().enumerate() {
+        for (word, codes) in plane.0.iter_mut().zip(codes.as_chunks::<64>().0) {
+            *word = codes.as_chunks::<8>().0.iter().rfold(0, |word, &bytes| {
+                // The product gathers the lowest bit of each byte in the top byte.
+                let lowest = u64::from_le_bytes(bytes) >> bit & 0x0101_0101_0101_0101;
+                word << 8 | lowest.wrapping_mul(0x0102_0408_1020_4080) >> 56
+            });
+        }
     }
 }

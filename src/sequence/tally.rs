@@ -26,15 +26,10 @@ impl Codes {
         let (parted, alphabet) = (Parted::new(alignment, true), alignment.alphabet());
         let code_of =
             alphabet.states().map(|state| if state < UNKNOWN { state } else { 31 - (state & 31) });
-        let (width, mut codes) = (parted.width(alignment), Vec::new());
-        memory::reserve(&mut codes, width * alignment.taxon_count(), "the alignment")?;
-        for &row in &alignment.rows {
-            codes.extend(
-                parted
-                    .symbols(alignment.store.row(row))
-                    .iter()
-                    .map(|&symbol| code_of[usize::from(symbol)]),
-            );
+        let width = parted.width(alignment);
+        let mut codes = memory::filled(width * alignment.taxon_count(), 0, "the alignment")?;
+        for (coded, &row) in codes.chunks_mut(width.max(1)).zip(&alignment.rows) {
+            parted.code(&alignment.store.rows[row], 0, &code_of, coded);
         }
         let sets = (b'A'..=b'Z').map(|symbol| {
             (usize::from(code_of[usize::from(symbol)]), alphabet.possible_states(symbol))

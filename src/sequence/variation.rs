@@ -29,7 +29,7 @@ impl Variation {
         // Where no symbol is known yet, the consensus equals none.
         let (mut consensus, mut states) = (vec![0; sites], vec![UNKNOWN; sites]);
         let (mut gaps, mut varying, mut runs) = (Vec::new(), 0, 0);
-        for row in store.rows() {
+        for row in &store.rows {
             let mut own = Vec::<Range<usize>>::new();
             for start in (0..sites).step_by(STRETCH) {
                 let stretch = start..sites.min(start + STRETCH);
@@ -49,7 +49,7 @@ impl Variation {
             }
             runs += own.len();
             gaps.push(own);
-            if varying + SITES_FOR_A_RUN * runs / store.rows().len() > sites / 2 {
+            if varying + SITES_FOR_A_RUN * runs / store.rows.len() > sites / 2 {
                 return None;
             }
         }
@@ -68,7 +68,7 @@ fn add_run(runs: &mut Vec<Range<usize>>, run: Range<usize>) {
 /// Constant columns, numbered from 0.
 #[derive(Clone, Debug)]
 pub(super) struct Constant {
-    count: usize,
+    pub(super) count: usize,
     /// For each taxon, the runs of them that it does not know.
     pub(super) gaps: Vec<Vec<Range<usize>>>,
 }
@@ -135,10 +135,15 @@ impl Parted {
         self.columns.as_ref().map_or(alignment.store.sites, Vec::len)
     }
 
-    /// The symbols of a `row` of the store that are to be compared.
-    pub(super) fn symbols<'a>(&self, row: &'a [u8]) -> std::borrow::Cow<'a, [u8]> {
-        self.columns
-            .as_ref()
-            .map_or(row.into(), |columns| columns.iter().map(|&column| row[column]).collect())
+    /// Fills `coded`, as far as there are any, with the `codes` of the symbols of a `row` of the store that
+    /// are to be compared, from the `first` of them on.
+    pub(super) fn code(&self, row: &[u8], first: usize, codes: &[u8; 256], coded: &mut [u8]) {
+        let put = |(code, symbol): (&mut u8, &u8)| *code = codes[usize::from(*symbol)];
+        match &self.columns {
+            Some(columns) => {
+                coded.iter_mut().zip(columns[first..].iter().map(|&at| &row[at])).for_each(put)
+            }
+            None => coded.iter_mut().zip(&row[first..]).for_each(put),
+        }
     }
 }

@@ -7,7 +7,7 @@ use neighbor_joining::sequence::{
 use neighbor_joining::source::Source;
 use rand::RngExt;
 
-use crate::common::{Random, pick, random};
+use crate::common::{Random, assert_close, pairs, pick, random};
 
 /// Few columns vary, and each sequence has runs of unknown sites.
 fn genomes(lot: &mut Random) -> Alignment {
@@ -179,5 +179,74 @@ fn genotypes_of_any_ploidy_differ_as_their_frequencies_do() {
         let error =
             calls.distance(i, i - 1).unwrap() - shares.iter().sum::<f64>() / shares.len() as f64;
         assert!(error.abs() < 1e-12, "{error}");
+    }
+}
+
+/// The values are those of ape's `dist.dna` with pairwise deletion.
+#[test]
+fn the_models_of_unequal_frequencies_equal_apes() {
+    let rows =
+        ["AACGTTAGCAAGTCCATGAAACGTTTAGCAGGACTTAACC", "AGCGTCAGCAAGTTCATGATACG-TTAGCCGGACTTAGCC"];
+    for (model, expected) in [
+        (Model::F81, 0.172294517222963),
+        (Model::F84, 0.175388187797025),
+        (Model::LogDet, 0.179927330033168),
+    ] {
+        assert_close(
+            of_pair(DistanceEstimator::new().model(model), rows).unwrap(),
+            expected,
+            1e-13,
+        );
+    }
+}
+
+/// The values are the peaks of phangorn's `pml`, short of which its `dist.ml` may stop: at one rate, and
+/// with 400 classes for a shape of 0.7.
+#[test]
+fn the_models_of_proteins_equal_phangorns() {
+    let rows =
+        ["MKVLAAGIVGLLLAQPSWAHEDYTRCNFKPIGESTVMRWQ", "MRVLSAGLVGFLLAEPAWAH-DFTKCNYKPVGDSTIMRWH"];
+    for (model, plain, with_gamma) in [
+        (Model::Lg, 0.379114334, 0.432824),
+        (Model::Wag, 0.383413547, 0.431539),
+        (Model::Jtt, 0.382921529, 0.441173),
+    ] {
+        let estimator = DistanceEstimator::new().model(model);
+        assert_close(of_pair(estimator, rows).unwrap(), plain, 1e-7);
+        assert_close(of_pair(estimator.gamma(0.7), rows).unwrap(), with_gamma, 2e-4);
+        assert_eq!(of_pair(estimator, [rows[0]; 2]), Some(0.0));
+        assert_eq!(of_pair(estimator, ["WWWWCCCC", "DDDDKKKK"]), None);
+        assert_eq!(of_pair(estimator, ["WE--", "--EW"]), None);
+    }
+}
+
+#[test]
+fn log_det_is_undefined_without_a_positive_determinant() {
+    let estimator = DistanceEstimator::new().model(Model::LogDet);
+    assert_eq!(of_pair(estimator, ["ACGT", "ACGT"]), Some(0.0));
+    assert_eq!(of_pair(estimator, ["ACGT", "CAGT"]), None);
+    assert_eq!(of_pair(estimator, ["ACGG", "ACGG"]), None);
+}
+
+fn of_pair(estimator: DistanceEstimator, rows: [&str; 2]) -> Option<f64> {
+    estimator
+        .source(&Alignment::new(["a", "b"].into_iter().zip(rows)).unwrap())
+        .unwrap()
+        .distance(0, 1)
+}
+
+#[test]
+fn distances_that_are_looked_up_equal_those_that_are_computed() {
+    let lot = &mut random(3);
+    let rows = Vec::from_iter((0..40).map(|taxon| {
+        let row = (0..700).map(|site| if site < 5 * taxon { pick(lot, b"ACGT") } else { b'A' });
+        String::from_utf8(row.collect()).unwrap()
+    }));
+    let estimator = DistanceEstimator::new().undefined(Undefined::Cap(0.1));
+    let alignment =
+        Alignment::new(rows.iter().enumerate().map(|(k, row)| (k.to_string(), row))).unwrap();
+    let source = estimator.source(&alignment).unwrap();
+    for (i, j) in pairs(40) {
+        assert_eq!(source.distance(i, j), of_pair(estimator, [&rows[i], &rows[j]]));
     }
 }

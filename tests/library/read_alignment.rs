@@ -102,6 +102,10 @@ fn errors_in_calls_give_the_line_and_the_sample() {
     for (text, expected) in [
         (vcf("0/1:3\t0|2:4"), "line 2, taxon \"b\": expected a genotype"),
         (
+            "FILE,l1,l2\na,1,2\nb,3,2\nTotal,4,4\n".to_owned(),
+            "line 4, taxon \"Total\": expected the alleles of a sample",
+        ),
+        (
             "FILE,l1,note,\na,1,x,\nb,1,y,\n".to_owned(),
             "line 2, taxon \"a\": expected an allele of \"note\"",
         ),

@@ -6,6 +6,7 @@ use super::assembly::Assembly;
 use super::{Aligned, AlignmentPolicy, Record};
 use crate::Result;
 use crate::error::ReadCause;
+use crate::hardware::memory;
 use crate::io::text::Lines;
 use crate::text::Excerpt;
 
@@ -13,8 +14,7 @@ pub(in crate::io) fn read(
     lines: &mut Lines<impl Read>,
     policy: AlignmentPolicy,
 ) -> Result<Aligned> {
-    // One record serves for all, and has a name while it is open.
-    let (mut assembly, mut record) = (Assembly::default(), Record::new(0, ""));
+    let (mut assembly, mut open) = (Assembly::default(), None);
     lines.for_each(|line, text| {
         let text = text.trim().trim_start_matches('\u{feff}');
         if let Some(header) = text.strip_prefix('>') {
@@ -26,20 +26,15 @@ pub(in crate::io) fn read(
             if name.is_empty() {
                 return Err(ReadCause::unexpected("a name after '>'", "none").at(line));
             }
-            if !record.name.is_empty() {
-                assembly.take(&mut record)?;
-            }
-            (record.line, record.name) = (line, name.to_owned());
+            open.take().map_or(Ok(()), |record| assembly.take(record))?;
+            let record = open.insert(Record::new(line, name));
+            memory::reserve(&mut record.symbols, assembly.sites(), "the alignment")?;
         } else if !text.is_empty() && !text.starts_with([';', '#']) {
-            if record.name.is_empty() {
-                return Err(ReadCause::unexpected("'>' and a name", Excerpt(text)).at(line));
-            }
-            record.extend(text, line)?;
+            let stray = || ReadCause::unexpected("'>' and a name", Excerpt(text)).at(line);
+            open.as_mut().ok_or_else(stray)?.extend(text, line)?;
         }
         Ok(())
     })?;
-    if !record.name.is_empty() {
-        assembly.take(&mut record)?;
-    }
+    open.map_or(Ok(()), |record| assembly.take(record))?;
     assembly.finish(policy)
 }

@@ -1,9 +1,11 @@
 //! MEGA's sequence files: `!` commands, and `#` names with their symbols, in one stretch or in several.
 
-use super::{Aligned, AlignmentPolicy, Dot, Interleaved, assemble};
+use std::io::Read;
+
+use super::{Aligned, AlignmentPolicy, Dot, Interleaved, aliases_of, assemble, in_usual_symbols};
 use crate::Result;
-use crate::io::matrix::mega::{Settings, read_commands, read_start, without_group};
-use crate::io::text::Scanner;
+use crate::io::matrix::mega::{read_commands, read_start, without_group};
+use crate::io::text::{Scanner, Statements};
 use crate::sequence::Alphabet;
 
 /// Whether `text` holds sequences, and not distances.
@@ -23,11 +25,17 @@ pub(in crate::io) fn exists(text: &str) -> bool {
     })
 }
 
-pub(in crate::io) fn read(text: &str, policy: AlignmentPolicy) -> Result<Aligned> {
-    let scanner = &mut Scanner::new(text);
-    let settings = read_start(scanner)?;
+pub(in crate::io) fn read(
+    text: &mut Statements<impl Read>,
+    policy: AlignmentPolicy,
+) -> Result<Aligned> {
+    let settings = text.step(read_start)?;
+    let usual = [("matchchar", b'.'), ("identical", b'.'), ("missing", b'?'), ("indel", b'-')];
+    let aliases = Vec::from_iter(usual.into_iter().flat_map(|(key, usual)| {
+        aliases_of(settings.get(key).and_then(|own| own.chars().next()), usual)
+    }));
     let (mut rows, mut open) = (Interleaved::default(), None);
-    while !scanner.rest().is_empty() {
+    let mut read_part = |scanner: &mut Scanner<'_>| {
         let line = scanner.line();
         if scanner.rest().starts_with('!') {
             read_commands(scanner)?;
@@ -44,12 +52,13 @@ pub(in crate::io) fn read(text: &str, policy: AlignmentPolicy) -> Result<Aligned
             open = Some(rows.place(name, line));
         } else {
             let place = open.ok_or_else(|| scanner.unexpected("'#' and a name"))?;
-            rows.records[place].extend(
-                &in_usual_symbols(scanner.take_until(&['\n', '[', '"']), &settings),
-                line,
-            )?;
+            rows.records[place]
+                .extend(&in_usual_symbols(scanner.take_until(&['\n', '[', '"']), &aliases), line)?;
         }
-        scanner.skip()?;
+        scanner.skip()
+    };
+    while !text.rest().0.is_empty() {
+        text.step(&mut read_part)?;
     }
     let alphabet = match settings.get("datatype") {
         Some("dna" | "rna" | "nucleotide") => Some(Alphabet::Nucleotide),
@@ -57,16 +66,4 @@ pub(in crate::io) fn read(text: &str, policy: AlignmentPolicy) -> Result<Aligned
         _ => None,
     };
     assemble(rows.records, policy.or(alphabet, Dot::Match))
-}
-
-fn in_usual_symbols(text: &str, settings: &Settings) -> String {
-    let usual = [("indel", '-'), ("missing", '?'), ("identical", '.'), ("matchchar", '.')];
-    let own =
-        usual.map(|(key, usual)| (settings.get(key).and_then(|own| own.chars().next()), usual));
-    let meant = |symbol: char| {
-        own.iter()
-            .find(|(own, _)| *own == Some(symbol.to_ascii_lowercase()))
-            .map_or(symbol, |pair| pair.1)
-    };
-    text.chars().map(meant).collect()
 }

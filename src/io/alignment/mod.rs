@@ -6,7 +6,10 @@ pub(super) mod fasta;
 pub(super) mod mega;
 pub(super) mod phylip;
 
+use std::borrow::Cow;
+
 pub(super) use self::assembly::{Aligned, assemble};
+use super::text::is_plain;
 use crate::error::ReadCause;
 use crate::hardware::memory;
 use crate::sequence::Alphabet;
@@ -45,25 +48,34 @@ pub(super) struct Record {
     pub(super) symbols: Vec<u8>,
     /// The line of the first digit, which only standard characters may have.
     digit_line: Option<usize>,
+    /// The number of symbols that were only counted.
+    forgotten: usize,
 }
 
 impl Record {
     pub(super) fn new(line: usize, name: impl Into<String>) -> Self {
-        Self { line, name: name.into(), symbols: Vec::new(), digit_line: None }
+        Self { line, name: name.into(), symbols: Vec::new(), digit_line: None, forgotten: 0 }
+    }
+
+    fn len(&self) -> usize {
+        self.forgotten + self.symbols.len()
+    }
+
+    fn forget(&mut self) {
+        self.forgotten += std::mem::take(&mut self.symbols).len();
     }
 
     /// Appends the symbols of `text`, which stands on `line`.
     pub(super) fn extend(&mut self, text: &str, line: usize) -> Result<()> {
-        memory::reserve(&mut self.symbols, text.len(), "a sequence")?;
-        if text.bytes().fold(true, |all, byte| all & (byte.is_ascii_alphabetic() | (byte == b'-')))
-        {
+        memory::reserve_closely(&mut self.symbols, text.len(), "a sequence")?;
+        if is_plain(text.as_bytes()) {
             self.symbols.extend_from_slice(text.as_bytes());
             return Ok(());
         }
         for word in text.split_ascii_whitespace() {
             if let Some(place) = word.bytes().position(|byte| !is_symbol(byte)) {
                 let found = word[place..].chars().next().unwrap_or_default();
-                return Err(no_letter(self.symbols.len() + place + 1, found, line, &self.name));
+                return Err(no_letter(self.len() + place + 1, found, line, &self.name));
             }
             self.symbols.extend_from_slice(word.as_bytes());
         }
@@ -77,6 +89,21 @@ impl Record {
 fn no_letter(site: usize, found: char, line: usize, name: &str) -> Error {
     let expected = format_args!("a letter or a gap at site {site}");
     ReadCause::unexpected(expected, format_args!("{found:?}")).in_row(line, name)
+}
+
+/// `text` with the usual symbol for each of a file's own. Of two `aliases` for one symbol the latter holds.
+pub(super) fn in_usual_symbols<'a>(text: &'a str, aliases: &[(char, u8)]) -> Cow<'a, str> {
+    let is_at_work = |&(own, usual): &(char, u8)| own != char::from(usual) && text.contains(own);
+    let meant = |symbol| {
+        aliases.iter().rfind(|alias| alias.0 == symbol).map_or(symbol, |alias| char::from(alias.1))
+    };
+    if aliases.iter().any(is_at_work) { text.chars().map(meant).collect() } else { text.into() }
+}
+
+/// `symbol`, in either case, as an alias for `usual`.
+pub(super) fn aliases_of(symbol: Option<char>, usual: u8) -> impl Iterator<Item = (char, u8)> {
+    let cases = symbol.map(|symbol| [symbol.to_ascii_lowercase(), symbol.to_ascii_uppercase()]);
+    cases.into_iter().flatten().map(move |symbol| (symbol, usual))
 }
 
 /// Records whose parts may come in any order.

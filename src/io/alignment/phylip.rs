@@ -1,14 +1,15 @@
 //! PHYLIP alignments. The file does not say whether it is interleaved, nor where its names end, so
 //! each way is tried, and exactly one alignment must come of them.
 
+use std::io::Read;
+
 use super::{Aligned, AlignmentPolicy, Dot, Record, assemble, no_letter};
 use crate::error::ReadCause;
-use crate::io::text::END;
+use crate::io::text::{END, Statements};
 use crate::sequence::Alphabet;
 use crate::text::Excerpt;
 use crate::{Error, Result};
 
-type Line<'a> = (usize, &'a str);
 type Naming = fn(&str) -> (&str, &str);
 
 const NAMINGS: [Naming; 3] = [relaxed, strict, up_to_a_gap];
@@ -48,24 +49,50 @@ pub(in crate::io) fn header(text: &str) -> Option<([usize; 2], Option<bool>)> {
     (!counts.contains(&0) && words.next().is_none()).then_some((counts, interleaved))
 }
 
-pub(in crate::io) fn read(text: &str, policy: AlignmentPolicy) -> Result<Vec<Aligned>> {
-    let lines: Vec<Line<'_>> =
-        (1..).zip(text.lines()).filter(|(_, text)| !text.trim().is_empty()).collect();
-    let (mut rest, mut alignments) = (&lines[..], Vec::new());
-    while let Some(&(line, text)) = rest.split_off_first() {
-        if text.starts_with('#') {
+/// Gives the next line that is not blank to `visit`, with its number; `None` at the end.
+fn next_line<T>(
+    text: &mut Statements<impl Read>,
+    visit: impl FnOnce(usize, &str) -> Result<T>,
+) -> Result<Option<T>> {
+    text.step(|scanner| {
+        while !scanner.rest().is_empty() {
+            let (line, text) = (scanner.line(), scanner.take_line());
+            if !text.trim().is_empty() {
+                return visit(line, text).map(Some);
+            }
+        }
+        Ok(None)
+    })
+}
+
+pub(in crate::io) fn read(
+    text: &mut Statements<impl Read>,
+    policy: AlignmentPolicy,
+) -> Result<Vec<Aligned>> {
+    let mut alignments = Vec::new();
+    while let Some((line, first)) = next_line(text, |line, text| Ok((line, text.to_owned())))? {
+        if first.starts_with('#') {
             continue;
         }
-        let (counts, interleaved) = header(text).ok_or_else(|| {
-            ReadCause::unexpected("the numbers of taxa and of sites", Excerpt(text)).at(line)
+        let (counts, interleaved) = header(&first).ok_or_else(|| {
+            ReadCause::unexpected("the numbers of taxa and of sites", Excerpt(&first)).at(line)
         })?;
-        let mut records = read_any_way(&mut rest, counts, interleaved, line)?;
+        let way = find_way(text.rest(), counts, interleaved, line)?;
+        let mut attempt = Attempt::new(way, counts, line);
+        while !attempt.is_done() {
+            next_line(text, |line, text| attempt.feed(line, text))?
+                .ok_or_else(|| attempt.cut_short())?;
+        }
+        let mut records = attempt.records;
         // In DNA, PHYLIP takes the letter O for a gap.
         let is_of_dna = |symbol: &u8| {
             !b"EFIJLPQZ".contains(&symbol.to_ascii_uppercase()) && !symbol.is_ascii_digit()
         };
         let is_dna = || records.iter().all(|record| record.symbols.iter().all(is_of_dna));
-        if policy.alphabet.map_or_else(is_dna, |alphabet| alphabet == Alphabet::Nucleotide) {
+        let has_o = |record: &Record| memchr::memchr2(b'O', b'o', &record.symbols).is_some();
+        if records.iter().any(has_o)
+            && policy.alphabet.map_or_else(is_dna, |alphabet| alphabet == Alphabet::Nucleotide)
+        {
             let symbols = records.iter_mut().flat_map(|record| &mut record.symbols);
             symbols.filter(|symbol| b"Oo".contains(symbol)).for_each(|symbol| *symbol = b'-');
         }
@@ -74,101 +101,118 @@ pub(in crate::io) fn read(text: &str, policy: AlignmentPolicy) -> Result<Vec<Ali
     Ok(alignments)
 }
 
-fn read_any_way(
-    lines: &mut &[Line<'_>],
+/// One way to read an alignment.
+#[derive(Clone, Copy)]
+struct Way {
+    naming: Naming,
+    digits: Digits,
+    interleaved: bool,
+}
+
+/// Tries each way on `text`, and keeps no symbols. Ways that find the same names on the same lines, and
+/// end on the same line, find the same symbols too.
+fn find_way(
+    text: (&str, usize),
     counts: [usize; 2],
     declared: Option<bool>,
     first_line: usize,
-) -> Result<Vec<Record>> {
-    let mut found: Option<(Vec<Record>, &[Line<'_>])> = None;
+) -> Result<Way> {
+    let mut found: Option<Attempt> = None;
     let mut fault = (0, ReadCause::unexpected("sequences", END).at(first_line));
-    let ways = [Digits::Faults, Digits::Numbering, Digits::States];
-    for (digits, (rank, naming)) in ways
-        .into_iter()
-        .flat_map(|digits| std::iter::repeat(digits).zip(NAMINGS.into_iter().enumerate()))
-    {
-        if rank == 0 && found.is_some() {
-            break;
-        }
-        for interleaved in
-            [false, true].into_iter().filter(|&way| declared.is_none_or(|declared| declared == way))
-        {
-            let mut attempt = Attempt {
-                lines,
-                naming,
-                digits,
-                sites: counts[1],
-                records: Vec::new(),
-                last_line: first_line,
-            };
-            match if interleaved {
-                attempt.interleaved(counts[0])
-            } else {
-                attempt.sequential(counts[0])
-            } {
-                Ok(()) if found.as_ref().is_some_and(|(other, _)| *other != attempt.records) => {
-                    let found = "lines that fit several ways; put I (interleaved) or S (sequential) after the counts";
+    for digits in [Digits::Faults, Digits::Numbering, Digits::States] {
+        let ways = NAMINGS.into_iter().flat_map(|naming| {
+            [false, true].map(|interleaved| Way { naming, digits, interleaved })
+        });
+        for way in ways.filter(|way| declared.is_none_or(|declared| declared == way.interleaved)) {
+            let mut attempt = Attempt::new(way, counts, first_line);
+            match attempt.rehearse(text) {
+                Ok(()) if found.as_ref().is_some_and(|other| !other.agrees_with(&attempt)) => {
+                    let found = "lines that fit several ways; \
+                        put I (interleaved) or S (sequential) after the counts";
                     return Err(ReadCause::unexpected("one way to read the alignment", found)
                         .at(first_line));
                 }
-                Ok(()) => found = Some((attempt.records, attempt.lines)),
+                Ok(()) => found = Some(attempt),
                 Err(error @ Error::AllocationFailed { .. }) => return Err(error),
                 // The way that got farthest is most likely the one that was meant.
                 Err(error) if attempt.last_line > fault.0 => fault = (attempt.last_line, error),
                 Err(_) => {}
             }
         }
+        if let Some(attempt) = found {
+            return Ok(attempt.way);
+        }
     }
-    let (records, rest) = found.ok_or(fault.1)?;
-    *lines = rest;
-    Ok(records)
+    Err(fault.1)
 }
 
-struct Attempt<'a, 'text> {
-    lines: &'a [Line<'text>],
-    naming: Naming,
-    digits: Digits,
+struct Attempt {
+    way: Way,
+    taxa: usize,
     sites: usize,
     records: Vec<Record>,
+    /// The taxon of the next line.
+    turn: usize,
     last_line: usize,
 }
 
-impl Attempt<'_, '_> {
-    fn sequential(&mut self, taxa: usize) -> Result<()> {
-        for taxon in 0..taxa {
-            self.feed(taxon)?;
-            while self.records[taxon].symbols.len() < self.sites {
-                self.feed(taxon)?;
-            }
+impl Attempt {
+    fn new(way: Way, [taxa, sites]: [usize; 2], last_line: usize) -> Self {
+        Self { way, taxa, sites, records: Vec::new(), turn: 0, last_line }
+    }
+
+    fn is_done(&self) -> bool {
+        self.turn == self.taxa
+    }
+
+    fn agrees_with(&self, other: &Self) -> bool {
+        (self.last_line, &self.records) == (other.last_line, &other.records)
+    }
+
+    fn rehearse(&mut self, (text, first_line): (&str, usize)) -> Result<()> {
+        let mut lines =
+            (first_line..).zip(text.lines()).filter(|(_, text)| !text.trim().is_empty());
+        while !self.is_done() {
+            let ((line, text), taxon) = (lines.next().ok_or_else(|| self.cut_short())?, self.turn);
+            self.feed(line, text)?;
+            self.records[taxon].forget();
         }
         Ok(())
     }
 
-    fn interleaved(&mut self, taxa: usize) -> Result<()> {
-        while self.records.first().is_none_or(|first| first.symbols.len() < self.sites) {
-            for taxon in 0..taxa {
-                self.feed(taxon)?;
-                let (expected, record) = (self.records[0].symbols.len(), &self.records[taxon]);
-                if record.symbols.len() != expected {
-                    return Err(self.wrong_length(taxon, expected));
-                }
-            }
+    fn cut_short(&self) -> Error {
+        match self.turn < self.records.len() {
+            true => self.wrong_length(self.sites),
+            false => ReadCause::unexpected(format_args!("sequence number {}", self.turn + 1), END)
+                .at(self.last_line),
         }
-        Ok(())
     }
 
-    /// Gives the next line to `taxon`.
-    fn feed(&mut self, taxon: usize) -> Result<()> {
-        let Some(&(line, mut text)) = self.lines.split_off_first() else {
-            return Err(match taxon < self.records.len() {
-                true => self.wrong_length(taxon, self.sites),
-                false => ReadCause::unexpected(format_args!("sequence number {}", taxon + 1), END)
-                    .at(self.last_line),
-            });
-        };
+    /// Gives a line to the taxon whose turn it is.
+    fn feed(&mut self, line: usize, text: &str) -> Result<()> {
         self.last_line = line;
-        let (name, symbols) = (self.naming)(text);
-        if taxon == self.records.len() {
+        self.extend(line, text)?;
+        let length = self.records[self.turn].len();
+        if length > self.sites {
+            return Err(self.wrong_length(self.sites));
+        }
+        if self.way.interleaved && length != self.records[0].len() {
+            return Err(self.wrong_length(self.records[0].len()));
+        }
+        if length == self.sites {
+            self.turn += 1;
+        } else if self.way.interleaved {
+            self.turn = (self.turn + 1) % self.taxa;
+        }
+        Ok(())
+    }
+
+    fn extend(&mut self, line: usize, mut text: &str) -> Result<()> {
+        let taxon = self.turn;
+        let is_first = taxon == self.records.len();
+        let has_name = is_first || text.trim_start().starts_with(&self.records[taxon].name);
+        let (name, symbols) = if has_name { (self.way.naming)(text) } else { ("", "") };
+        if is_first {
             if name.trim().is_empty() {
                 return Err(ReadCause::unexpected("a name", Excerpt(text)).at(line));
             }
@@ -182,7 +226,7 @@ impl Attempt<'_, '_> {
             text = symbols;
         }
         let (record, is_digit) = (&mut self.records[taxon], |c: char| c.is_ascii_digit());
-        match self.digits {
+        match self.way.digits {
             Digits::Numbering => {
                 // Digits that cling to letters may be the end of a name.
                 let mut words =
@@ -191,23 +235,19 @@ impl Attempt<'_, '_> {
             }
             _ => record.extend(text, line)?,
         }
-        if let Some(site) = record
-            .digit_line
-            .filter(|_| self.digits != Digits::States)
-            .and_then(|_| record.symbols.iter().position(u8::is_ascii_digit))
-        {
-            return Err(no_letter(site + 1, char::from(record.symbols[site]), line, &record.name));
-        }
-        if self.records[taxon].symbols.len() > self.sites {
-            Err(self.wrong_length(taxon, self.sites))
-        } else {
-            Ok(())
+        let is_faulty = record.digit_line.is_some() && self.way.digits != Digits::States;
+        match is_faulty.then(|| record.symbols.iter().position(u8::is_ascii_digit)).flatten() {
+            Some(place) => {
+                let digit = char::from(record.symbols[place]);
+                Err(no_letter(record.forgotten + place + 1, digit, line, &record.name))
+            }
+            None => Ok(()),
         }
     }
 
-    fn wrong_length(&self, taxon: usize, expected: usize) -> Error {
-        let record = &self.records[taxon];
-        ReadCause::unexpected(format_args!("{expected} sites"), record.symbols.len())
+    fn wrong_length(&self, expected: usize) -> Error {
+        let record = &self.records[self.turn];
+        ReadCause::unexpected(format_args!("{expected} sites"), record.len())
             .in_row(self.last_line, &record.name)
     }
 }

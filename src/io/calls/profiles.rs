@@ -126,6 +126,9 @@ pub(in crate::io) fn read(
         }
         let row = match cells.find(|cell| !cell.is_empty()) {
             _ if name.is_empty() => Err(ReadCause::unexpected("a name", "an empty cell")),
+            _ if ["total", "sum"].iter().any(|word| word.eq_ignore_ascii_case(&name)) => {
+                Err(ReadCause::unexpected("the alleles of a sample", "a row of totals"))
+            }
             Some(more) => {
                 Err(ReadCause::unexpected("no more cells than the header has", Excerpt(&more)))
             }

@@ -1,34 +1,50 @@
 //! The DATA and CHARACTERS blocks.
 
 use std::collections::HashMap;
+use std::io::Read;
 
 use super::taxa::{Taxa, fold};
 use super::{Context, skip_command};
 use crate::Result;
 use crate::error::ReadCause;
-use crate::io::alignment::{Aligned, AlignmentPolicy, Dot, Record, assemble};
-use crate::io::text::Scanner;
+use crate::io::alignment::{
+    Aligned, AlignmentPolicy, Dot, Record, aliases_of, assemble, in_usual_symbols,
+};
+use crate::io::text::{Scanner, Statements};
 use crate::sequence::Alphabet;
 use crate::text::Excerpt;
 
-pub(in crate::io) fn read(text: &str, policy: AlignmentPolicy) -> Result<Vec<Aligned>> {
-    let (mut context, scanner) = (Context::default(), &mut Scanner::new(text));
-    let mut alignments = Vec::new();
-    while let Some(command) = context.next_in(scanner, "characters")? {
+pub(in crate::io) fn read(
+    text: &mut Statements<impl Read>,
+    policy: AlignmentPolicy,
+) -> Result<Vec<Aligned>> {
+    let (mut context, mut alignments) = (Context::default(), Vec::new());
+    while let Some(command) = text.step(|scanner| context.next_in(scanner, "characters"))? {
         match command.as_str() {
             "begin" => {}
             "matrix" => {
-                let block = &context.characters;
-                let records =
-                    block.rows(scanner, context.taxa().filter(|_| !block.has_new_taxa))?;
-                alignments.push(assemble(records, policy.or(block.alphabet, Dot::Match))?);
+                let (block, mut rows) = (&context.characters, Rows::default());
+                let taxa = context.taxa().filter(|_| !block.has_new_taxa);
+                while text.step(|scanner| block.row(scanner, taxa, &mut rows))? {}
+                alignments.push(assemble(rows.records, policy.or(block.alphabet, Dot::Match))?);
             }
             // Distances that ignored it would count the sites that the file takes out.
-            "eliminate" => return Err(scanner.unexpected("all characters, and no ELIMINATE")),
-            _ => skip_command(scanner)?,
+            "eliminate" => {
+                text.step(|scanner| Err(scanner.unexpected("all characters, and no ELIMINATE")))?
+            }
+            _ => text.step(skip_command)?,
         }
     }
     Ok(alignments)
+}
+
+/// A matrix, as far as it has been read.
+#[derive(Default)]
+struct Rows {
+    records: Vec<Record>,
+    /// By each name as it is written, and as it folds.
+    places: HashMap<String, usize>,
+    turn: usize,
 }
 
 /// What DIMENSIONS and FORMAT have said.
@@ -85,10 +101,7 @@ impl Block {
     }
 
     fn alias(&mut self, symbol: Option<char>, meaning: u8) {
-        let cases = symbol
-            .into_iter()
-            .flat_map(|symbol| [symbol.to_ascii_lowercase(), symbol.to_ascii_uppercase()]);
-        self.aliases.extend(cases.map(|symbol| (symbol, meaning)));
+        self.aliases.extend(aliases_of(symbol, meaning));
     }
 
     /// Takes in definitions such as `R={AG} U=T`.
@@ -113,12 +126,15 @@ impl Block {
         }
     }
 
-    /// Reads the rest of a MATRIX command.
-    pub(super) fn rows(
-        &self,
-        scanner: &mut Scanner<'_>,
-        taxa: Option<&Taxa>,
-    ) -> Result<Vec<Record>> {
+    /// The taxa in the rest of a MATRIX command.
+    pub(super) fn names(&self, scanner: &mut Scanner<'_>) -> Result<Vec<String>> {
+        let mut rows = Rows::default();
+        while self.row(scanner, None, &mut rows)? {}
+        Ok(rows.records.into_iter().map(|record| record.name).collect())
+    }
+
+    /// Reads a row of a MATRIX command, or else its end. Says whether it was a row.
+    fn row(&self, scanner: &mut Scanner<'_>, taxa: Option<&Taxa>, rows: &mut Rows) -> Result<bool> {
         if let Some(obstacle) = &self.obstacle {
             let expected =
                 "DNA, protein or standard characters, a symbol each and a row for a taxon";
@@ -127,31 +143,34 @@ impl Block {
         let Some(sites) = self.sites else {
             return Err(scanner.error(ReadCause::unexpected("NCHAR before the matrix", "none")));
         };
-        let (mut records, mut places, mut turn) = (Vec::<Record>::new(), HashMap::new(), 0);
-        loop {
-            scanner.skip()?;
-            let line = scanner.line();
-            if scanner.eat(';') {
-                break;
-            }
-            let name = match self.lacks_labels {
-                true => taxa.and_then(|taxa| taxa.names.iter().cycle().nth(turn).cloned()),
-                false => scanner.word(&[';'])?.map(|word| word.text.into_owned()),
-            };
-            let name = name.ok_or_else(|| scanner.unexpected("the name of a taxon, or ';'"))?;
-            let name = taxa.and_then(|taxa| taxa.resolve(&name)).cloned().unwrap_or(name);
-            let is_first_round = self.taxa.is_some_and(|count| records.len() < count);
-            let known =
-                places.get(&name).or_else(|| places.get(&fold(&name)).filter(|_| !is_first_round));
-            let place = known.copied().filter(|_| self.interleaved).unwrap_or(records.len());
-            if place == records.len() {
-                places.entry(fold(&name)).or_insert(place);
-                places.insert(name.clone(), place);
-                records.push(Record::new(line, name));
-            }
-            self.symbols(scanner, &mut records[place], sites)?;
-            turn += 1;
+        let Rows { records, places, turn } = rows;
+        scanner.skip()?;
+        let line = scanner.line();
+        if scanner.eat(';') {
+            return self.check_size(scanner, records, sites).map(|()| false);
         }
+        let name = match self.lacks_labels {
+            true => {
+                taxa.and_then(|taxa| taxa.names.get(turn.checked_rem(taxa.names.len())?).cloned())
+            }
+            false => scanner.word(&[';'])?.map(|word| word.text.into_owned()),
+        };
+        let name = name.ok_or_else(|| scanner.unexpected("the name of a taxon, or ';'"))?;
+        let name = taxa.and_then(|taxa| taxa.resolve(&name)).cloned().unwrap_or(name);
+        let is_first_round = self.taxa.is_some_and(|count| records.len() < count);
+        let known =
+            places.get(&name).or_else(|| places.get(&fold(&name)).filter(|_| !is_first_round));
+        let place = known.copied().filter(|_| self.interleaved).unwrap_or(records.len());
+        if place == records.len() {
+            places.entry(fold(&name)).or_insert(place);
+            places.insert(name.clone(), place);
+            records.push(Record::new(line, name));
+        }
+        *turn += 1;
+        self.symbols(scanner, &mut records[place], sites).map(|()| true)
+    }
+
+    fn check_size(&self, scanner: &Scanner<'_>, records: &[Record], sites: usize) -> Result<()> {
         if let Some(odd) = records.iter().find(|record| record.symbols.len() != sites) {
             let cause = ReadCause::unexpected(format_args!("{sites} sites"), odd.symbols.len());
             return Err(cause.in_row(odd.line, &odd.name));
@@ -161,7 +180,7 @@ impl Block {
                 scanner.error(ReadCause::unexpected(format_args!("{count} taxa"), records.len()))
             );
         }
-        Ok(records)
+        Ok(())
     }
 
     /// Reads on in `record`: to the end of the line if interleaved, and else until it has all its `sites`.
@@ -183,13 +202,7 @@ impl Block {
                 continue;
             }
             let run = scanner.take_until(&[' ', '\t', '\n', '\r', '\x0c', '[', '(', '{', ';']);
-            let meant = |symbol| {
-                self.aliases
-                    .iter()
-                    .rfind(|alias| alias.0 == symbol)
-                    .map_or(symbol, |alias| char::from(alias.1))
-            };
-            record.extend(&run.chars().map(meant).collect::<String>(), line)?;
+            record.extend(&in_usual_symbols(run, &self.aliases), line)?;
         }
     }
 }

@@ -13,6 +13,8 @@ use crate::error::ReadCause;
 use crate::text::Excerpt;
 
 const PUNCTUATION: [char; 3] = [';', ',', '='];
+/// In place of the block that is wanted.
+const NO_BLOCK: &str = ";";
 
 /// Where in a file its commands have come to.
 #[derive(Default)]
@@ -32,7 +34,7 @@ pub(super) fn contents(text: &str) -> Result<Vec<Content>> {
     let (mut context, scanner, mut blocks) =
         (Context::default(), &mut Scanner::new(text), Vec::new());
     loop {
-        match context.command(scanner, "none") {
+        match context.command(scanner, NO_BLOCK) {
             Ok(Some(_)) if blocks.last() != Some(&context.block) => {
                 blocks.push(context.block.clone())
             }
@@ -103,7 +105,9 @@ impl Context {
             "dimensions" | "format" if self.block == "characters" => {
                 self.characters.set(scanner)?
             }
-            "matrix" if self.characters.has_new_taxa && self.block != wanted => {
+            "matrix"
+                if self.characters.has_new_taxa && ![&self.block, NO_BLOCK].contains(&wanted) =>
+            {
                 self.take_taxa(scanner)?
             }
             "link" if self.block == wanted => self.link(&words(scanner)?, &start)?,
@@ -130,9 +134,8 @@ impl Context {
 
     /// Passes a matrix of characters, and keeps its taxa. What is wrong with it is no matter here.
     fn take_taxa(&mut self, scanner: &mut Scanner<'_>) -> Result<()> {
-        let records = self.characters.rows(&mut scanner.clone(), None);
+        let names = self.characters.names(&mut scanner.clone());
         skip_command(scanner)?;
-        let names = records.map(|records| records.into_iter().map(|record| record.name).collect());
         self.taxa.extend(names.map(|names| Taxa::new(self.title.clone(), names)));
         Ok(())
     }

@@ -197,6 +197,7 @@ impl<R: Read> Reader<R> {
         self.guarded(|reader| {
             let policy = reader.policy;
             if let Some((format, text)) = reader.whole_text()? {
+                let (text, _) = text.rest();
                 let matrices = match format {
                     Format::Nexus => nexus::distances::read(text, policy)?,
                     Format::Mega => vec![mega::read(text, policy)?],
@@ -243,7 +244,7 @@ impl<R: Read> Reader<R> {
             if let Some((format, text)) = reader.whole_text()? {
                 let alignments = match format {
                     Format::Nexus => nexus::characters::read(text, policy)?,
-                    Format::Mega if alignment::mega::exists(text) => {
+                    Format::Mega if alignment::mega::exists(text.rest().0) => {
                         vec![alignment::mega::read(text, policy)?]
                     }
                     Format::PhylipAlignment => alignment::phylip::read(text, policy)?,
@@ -347,14 +348,14 @@ impl<R: Read> Reader<R> {
     }
 
     /// The text of a format that is read whole, if it has not been parsed yet.
-    fn whole_text(&mut self) -> Result<Option<(Format, &str)>> {
+    fn whole_text(&mut self) -> Result<Option<(Format, &mut Statements<R>)>> {
         if let Stage::Text(_, text) = &mut self.stage {
             text.whole()?;
             let legacy_line = text.legacy_line();
             self.warn_of_encoding(legacy_line);
         }
         match &mut self.stage {
-            Stage::Text(format, text) => Ok(Some((*format, text.whole()?))),
+            Stage::Text(format, text) => Ok(Some((*format, text))),
             _ => Ok(None),
         }
     }

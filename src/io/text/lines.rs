@@ -96,7 +96,8 @@ impl<R: Read> Lines<R> {
         &bytes[..memchr::memrchr2(b'\n', b'\r', certain).map_or(0, |last| last + 1)]
     }
 
-    /// The next `count` lines that are not blank, or all if there are fewer. Consumes nothing.
+    /// The next `count` lines that are not blank, or all if there are fewer. Of lines that hold whole
+    /// genomes a few must do. Consumes nothing.
     pub(in crate::io) fn head(&mut self, count: usize) -> Result<Vec<Numbered<String>>> {
         loop {
             let head: Vec<_> = (split(self.whole_lines()).zip(self.consumed + 1..=self.last))
@@ -104,7 +105,8 @@ impl<R: Read> Lines<R> {
                 .map(|((bytes, _), line)| Numbered { line, item: decode(bytes).into_owned() })
                 .take(count)
                 .collect();
-            if head.len() == count || self.exhausted {
+            let is_vast = head.len() >= 3 && self.unread.len() > BATCH_BYTES;
+            if head.len() == count || is_vast || self.exhausted {
                 return Ok(head);
             }
             self.fill()?;
@@ -132,14 +134,13 @@ impl<R: Read> Lines<R> {
     }
 
     /// Consumes a batch of lines and appends them to `text`, each but the first of all after an LF.
-    /// Says whether there were any.
+    /// Says whether there may be more.
     pub(super) fn append_to(&mut self, text: &mut String) -> Result<bool> {
-        let batch = self.batch(str::to_owned)?;
-        memory::reserve_text(text, batch.iter().map(|line| line.item.len() + 1).sum())?;
-        for Numbered { line, item } in &batch {
-            text.extend([if *line > 1 { "\n" } else { "" }, item]);
-        }
-        Ok(!batch.is_empty())
+        self.visit_batch(&mut |line, item| {
+            memory::reserve_text(text, item.len() + 1)?;
+            text.extend([if line > 1 { "\n" } else { "" }, item]);
+            Ok(())
+        })
     }
 
     /// Consumes all lines, and gives each to `visit` with its number.
@@ -147,23 +148,26 @@ impl<R: Read> Lines<R> {
         &mut self,
         mut visit: impl FnMut(usize, &str) -> Result<()>,
     ) -> Result<()> {
-        loop {
-            while !self.exhausted && self.whole_lines().is_empty() {
-                self.fill()?;
-            }
-            let (bytes, mut consumed, mut legacy) = (self.whole_lines(), self.consumed, None);
-            for ((bytes, _), line) in split(bytes).zip(consumed + 1..=self.last) {
-                let text = decode(bytes);
-                (consumed, legacy) =
-                    (line, legacy.or(matches!(text, Cow::Owned(_)).then_some(line)));
-                visit(line, &text)?;
-            }
-            self.unread.start += bytes.len();
-            (self.consumed, self.legacy_line) = (consumed, self.legacy_line.or(legacy));
-            if self.exhausted {
-                return Ok(());
-            }
+        while self.visit_batch(&mut visit)? {}
+        Ok(())
+    }
+
+    fn visit_batch(&mut self, visit: &mut impl FnMut(usize, &str) -> Result<()>) -> Result<bool> {
+        while !self.exhausted && self.whole_lines().is_empty() {
+            self.fill()?;
         }
+        let (bytes, mut consumed, mut legacy) = (self.whole_lines(), self.consumed, None);
+        for ((bytes, _), line) in split(bytes).zip(consumed + 1..=self.last) {
+            let text = decode(bytes);
+            (consumed, legacy) = (line, legacy.or(matches!(text, Cow::Owned(_)).then_some(line)));
+            visit(line, &text)?;
+        }
+        self.unread.start += bytes.len();
+        (self.consumed, self.legacy_line) = (consumed, self.legacy_line.or(legacy));
+        if self.exhausted {
+            (self.buffer, self.unread) = (Vec::new(), 0..0);
+        }
+        Ok(!self.exhausted)
     }
 
     pub(super) fn consumed(&self) -> usize {

@@ -12,7 +12,7 @@ pub(super) use encoding::Start;
 pub(super) use lines::{Lines, Numbered, Parsed};
 pub(super) use number::{leading_decimal, parse_value};
 pub(super) use run::run_of_decimals;
-pub(super) use scanner::{Scanner, Word};
+pub(super) use scanner::{Scanner, Word, is_plain};
 pub(super) use statements::Statements;
 
 /// What an error says it found when nothing is left.

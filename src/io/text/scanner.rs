@@ -108,9 +108,16 @@ impl<'a> Scanner<'a> {
     /// Moves to the first of `ends`, or to the end, and returns what it passed.
     pub(in crate::io) fn take_until(&mut self, ends: &[char]) -> &'a str {
         let rest = self.rest();
-        let passed = &rest[..rest.find(ends).unwrap_or(rest.len())];
+        let passed = &rest[..length_before(rest, |c| ends.contains(&c))];
         self.at += passed.len();
         passed
+    }
+
+    /// Moves to the start of the next line, and returns the rest of this one.
+    pub(in crate::io) fn take_line(&mut self) -> &'a str {
+        let (line, next) = self.rest().split_once('\n').unwrap_or((self.rest(), ""));
+        self.at = self.text.len() - next.len();
+        line
     }
 
     /// The word that stands here: in single quotes, or up to a blank, a comment or one of `ends`.
@@ -118,8 +125,7 @@ impl<'a> Scanner<'a> {
     pub(in crate::io) fn word(&mut self, ends: &[char]) -> Result<Option<Word<'a>>> {
         let rest = self.rest();
         let Some(inside) = rest.strip_prefix('\'') else {
-            let length =
-                rest.find(|c| is_blank(c) || c == '[' || ends.contains(&c)).unwrap_or(rest.len());
+            let length = length_before(rest, |c| is_blank(c) || c == '[' || ends.contains(&c));
             self.at += length;
             return Ok((length > 0).then(|| Word { text: rest[..length].into(), quoted: false }));
         };
@@ -137,6 +143,19 @@ impl<'a> Scanner<'a> {
         }
         Err(self.unexpected("a quoted name that ends with '"))
     }
+}
+
+/// The bytes before the first character that `is_end`, which no letter and no `-` is.
+fn length_before(text: &str, is_end: impl Fn(char) -> bool) -> usize {
+    let blocks = text.as_bytes().as_chunks::<32>().0;
+    let plain = 32 * blocks.iter().take_while(|block| is_plain(&block[..])).count();
+    text[plain..].find(is_end).map_or(text.len(), |more| plain + more)
+}
+
+/// Whether all are letters or gaps, as in most of a sequence. It has no early exit, and so is vectorised.
+#[inline]
+pub(in crate::io) fn is_plain(bytes: &[u8]) -> bool {
+    bytes.iter().fold(true, |all, &byte| all & (byte.is_ascii_alphabetic() | (byte == b'-')))
 }
 
 /// A byte-order mark turns up in the middle of files that were concatenated.

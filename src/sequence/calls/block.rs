@@ -1,11 +1,12 @@
 //! Sites whose calls are coded alike, as planes of bits.
 
+use fearless_simd::{prelude::*, u64x8};
+
 use crate::Result;
+use crate::hardware::bits::Bits;
 use crate::hardware::{memory, threads};
 
-/// A plane of so many sites is compared at once.
-const SITES: usize = 512;
-type Plane = [u64; SITES / 64];
+const SITES: usize = Bits::SITES;
 
 /// How the bits of a call are to be read.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,7 +20,7 @@ pub(super) enum Coding {
 #[derive(Clone, PartialEq)]
 pub(super) struct Block {
     /// For each taxon and each 512 sites: a plane that says which are called, and one for each bit.
-    pub(super) rows: Vec<Vec<Plane>>,
+    pub(super) rows: Vec<Vec<Bits>>,
     pub(super) sites: usize,
     planes: usize,
     coding: Coding,
@@ -38,7 +39,7 @@ impl Block {
             for row in &mut self.rows {
                 let more = length - row.len();
                 memory::reserve(row, more, "the calls")?;
-                row.resize(length, Plane::default());
+                row.resize(length, Bits::default());
             }
         }
         Ok(())
@@ -47,15 +48,14 @@ impl Block {
     /// Makes a call, in which these `bits` are set.
     #[inline]
     pub(super) fn call(&mut self, taxon: usize, site: usize, bits: impl Iterator<Item = usize>) {
-        let (planes, word) =
-            (&mut self.rows[taxon][site / SITES * self.planes..], site % SITES / 64);
-        planes[0][word] |= 1 << (site % 64);
-        bits.for_each(|bit| planes[bit + 1][word] |= 1 << (site % 64));
+        let planes = &mut self.rows[taxon][site / SITES * self.planes..];
+        planes[0].set(site);
+        bits.for_each(|bit| planes[bit + 1].set(site));
     }
 
     #[inline]
-    fn bit(&self, row: &[Plane], site: usize, plane: usize) -> u64 {
-        row[site / SITES * self.planes + plane][site % SITES / 64] >> (site % 64) & 1
+    fn bit(&self, row: &[Bits], site: usize, plane: usize) -> u64 {
+        row[site / SITES * self.planes + plane].get(site)
     }
 
     pub(super) fn is_complete(&self, site: usize) -> bool {
@@ -74,7 +74,7 @@ impl Block {
                         let bits = sites
                             .iter()
                             .rfold(0, |bits, &site| bits << 1 | self.bit(old, site, plane));
-                        new[word * 64 / SITES * self.planes + plane][word % (SITES / 64)] = bits;
+                        new[word * 64 / SITES * self.planes + plane].0[word % (SITES / 64)] = bits;
                     }
                 }
             },
@@ -84,33 +84,24 @@ impl Block {
 
     /// The number of sites that are called in both, and the sum over them of the share that differs.
     #[inline(always)]
-    pub(super) fn compare(&self, i: usize, j: usize) -> (u64, f64) {
-        let (mut sites, mut differing) = (Plane::default(), Plane::default());
-        let count = |total: &mut Plane, both: Plane, bits: Plane| {
-            *total = std::array::from_fn(|word| {
-                total[word] + u64::from((both[word] & bits[word]).count_ones())
-            });
-        };
+    pub(super) fn compare<S: Simd>(&self, simd: S, i: usize, j: usize) -> (u64, f64) {
+        let [mut sites, mut differing] = [u64x8::splat(simd, 0); 2];
         for (a, b) in
             self.rows[i].chunks_exact(self.planes).zip(self.rows[j].chunks_exact(self.planes))
         {
-            let (both, mut any) =
-                (std::array::from_fn(|word| a[0][word] & b[0][word]), Plane::default());
-            count(&mut sites, both, both);
+            let (both, mut any) = (a[0].load(simd) & b[0].load(simd), u64x8::splat(simd, 0));
             for (a, b) in a[1..].iter().zip(&b[1..]) {
+                let unlike = a.load(simd) ^ b.load(simd);
                 match self.coding {
-                    Coding::Number => {
-                        any = std::array::from_fn(|word| any[word] | (a[word] ^ b[word]))
-                    }
-                    Coding::Tally(_) => {
-                        count(&mut differing, both, std::array::from_fn(|word| a[word] ^ b[word]))
-                    }
+                    Coding::Number => any |= unlike,
+                    Coding::Tally(_) => differing += (both & unlike).count_ones(),
                 }
             }
-            count(&mut differing, both, any);
+            sites += both.count_ones();
+            differing += (both & any).count_ones();
         }
         let whole = if let Coding::Tally(whole) = self.coding { whole } else { 1 };
-        (sites.iter().sum(), differing.iter().sum::<u64>() as f64 / whole as f64)
+        (sites.reduce_sum(), differing.reduce_sum() as f64 / whole as f64)
     }
 }
 

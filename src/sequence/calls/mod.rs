@@ -9,7 +9,7 @@ use std::fmt;
 
 use self::block::Block;
 use crate::error::COMPLETE_SITES;
-use crate::hardware::simd::vectorized;
+use crate::hardware::simd::with_simd;
 use crate::matrix::Labels;
 use crate::source::Source;
 use crate::{Error, Result};
@@ -151,11 +151,10 @@ impl Calls {
     }
 
     /// The number of sites that are called in both, and the sum over them of the share that differs.
-    #[inline(always)]
     fn compare(&self, i: usize, j: usize) -> (u64, f64) {
         let mut total = (0, 0.0);
         for block in &self.blocks {
-            let (sites, differing) = block.compare(i, j);
+            let (sites, differing) = with_simd!(simd => block.compare(simd, i, j));
             total = (total.0 + sites, total.1 + differing);
         }
         total
@@ -168,10 +167,7 @@ impl Source for Calls {
     }
 
     fn distance(&self, i: usize, j: usize) -> Option<f64> {
-        let (sites, differing) = vectorized(
-            #[inline(always)]
-            || self.compare(i, j),
-        );
+        let (sites, differing) = self.compare(i, j);
         (sites > 0).then(|| match self.is_counted {
             // Thirds do not add up exactly.
             true => (differing * self.ploidies[i].max(self.ploidies[j]) as f64 * 1e6).round() / 1e6,

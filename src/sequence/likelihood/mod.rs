@@ -12,7 +12,7 @@ use self::topology::Topology;
 use super::planes::Planes;
 use super::substitution::require_nucleotides;
 use super::{Alignment, Deletion, DistanceEstimator, Model, Substitution, Undefined};
-use crate::hardware::simd::vectorized;
+use crate::hardware::simd::{vectorized, with_simd};
 use crate::subtree::{SubtreeWeights, require_subset};
 use crate::tree::{all_choices, by_insertion};
 use crate::{DistanceMatrix, Error, Result};
@@ -120,10 +120,10 @@ impl SubtreeWeights for LikelihoodWeights {
 
     fn weight(&self, taxa: &[usize]) -> Result<f64> {
         require_subset(self, taxa)?;
+        let observed = with_simd!(simd => self.patterns.count(simd, &self.planes, taxa));
         Ok(vectorized(
             #[inline(always)]
             || {
-                let observed = self.patterns.count(&self.planes, taxa);
                 let (mut likeliest, mut best) = (f64::NEG_INFINITY, [f64::NAN; 8]);
                 for topology in &self.topologies {
                     let start = topology.lengths_from(|a, b| self.distances[(taxa[a], taxa[b])]);

@@ -6,8 +6,10 @@
 
 use std::collections::BTreeMap;
 
+use fearless_simd::{prelude::*, u64x8};
+
 use crate::matrix::{pair_index, pairs, row_start};
-use crate::sequence::planes::{BLOCK, Planes};
+use crate::sequence::planes::Planes;
 
 /// The planes of a pair: the same base, a transition (under JC69 any difference), a transversion.
 const RELATIONS: usize = 3;
@@ -59,54 +61,44 @@ impl Patterns {
 
     /// The classes that occur among `taxa`, each with its number of sites.
     #[inline(always)]
-    pub(super) fn count(&self, sequences: &Planes, taxa: &[usize]) -> Vec<(usize, f64)> {
-        let (words, of_pairs) = (sequences.words, RELATIONS * row_start(taxa.len()));
-        let mut planes = vec![0_u64; (of_pairs + taxa.len()) * words];
-        let (related, unknown) = planes.split_at_mut(of_pairs * words);
-        let transversion_mask = if self.tells_transitions { u64::MAX } else { 0 };
-        let mut ever_unknown = 0;
-        for ((i, j), planes) in pairs(taxa.len()).zip(related.chunks_exact_mut(RELATIONS * words)) {
-            let (a, b) = (sequences.of::<3>(taxa[i]), sequences.of::<3>(taxa[j]));
-            let (same, rest) = planes.split_at_mut(words);
-            let (changed, transverted) = rest.split_at_mut(words);
-            let (mut only_a, mut only_b) = (0, 0);
-            for word in 0..words {
-                let both = a[0][word] & b[0][word];
-                let (low, high) = (a[1][word] ^ b[1][word], a[2][word] ^ b[2][word]);
-                same[word] = both & !(low | high);
-                transverted[word] = both & high & transversion_mask;
-                changed[word] = both & (low | high) & !transverted[word];
-                (only_a, only_b) = (only_a | (a[0][word] ^ both), only_b | (b[0][word] ^ both));
+    pub(super) fn count<S: Simd>(
+        &self,
+        simd: S,
+        sequences: &Planes,
+        taxa: &[usize],
+    ) -> Vec<(usize, f64)> {
+        let of_pairs = RELATIONS * row_start(taxa.len());
+        let none = u64x8::splat(simd, 0);
+        let mut planes = vec![none; of_pairs + taxa.len()];
+        let mut counts = vec![0; self.classes.len()];
+        for block in 0..sequences.of::<3>(0).len() {
+            let of =
+                |place: usize| sequences.of::<3>(taxa[place])[block].map(|bits| bits.load(simd));
+            let mut ever_unknown = 0;
+            for ((i, j), planes) in pairs(taxa.len()).zip(planes.chunks_exact_mut(RELATIONS)) {
+                let (a, b) = (of(i), of(j));
+                let (both, low, high) = (a[0] & b[0], a[1] ^ b[1], a[2] ^ b[2]);
+                let transverted = if self.tells_transitions { both & high } else { none };
+                planes.copy_from_slice(&[
+                    both & !(low | high),
+                    both & (low | high) & !transverted,
+                    transverted,
+                ]);
+                ever_unknown |= u8::from(b[0].simd_ne(both).any_true()) << i
+                    | u8::from(a[0].simd_ne(both).any_true()) << j;
             }
-            ever_unknown |= u8::from(only_b != 0) << i | u8::from(only_a != 0) << j;
-        }
-        for (plane, &taxon) in unknown.chunks_exact_mut(words).zip(taxa) {
-            plane
-                .iter_mut()
-                .zip(sequences.of::<1>(taxon)[0])
-                .for_each(|(unknown, known)| *unknown = !known);
-        }
-
-        let (blocks, per_plane) = (planes.as_chunks::<BLOCK>().0, words / BLOCK);
-        let mut observed = Vec::with_capacity(self.classes.len());
-        for (index, class) in self.classes.iter().enumerate() {
-            if class.unknown & !ever_unknown != 0 {
-                continue;
-            }
-            let mut counts = [0_u64; BLOCK];
-            for block in 0..per_plane {
-                let mut sites = [u64::MAX; BLOCK];
-                for plane in &class.planes {
-                    let plane = &blocks[plane * per_plane + block];
-                    (0..BLOCK).for_each(|lane| sites[lane] &= plane[lane]);
+            (0..taxa.len()).for_each(|place| planes[of_pairs + place] = !of(place)[0]);
+            for (count, class) in counts.iter_mut().zip(&self.classes) {
+                if class.unknown & !ever_unknown == 0 {
+                    let sites = class.planes.iter().fold(!none, |all, &at| all & planes[at]);
+                    *count += sites.count_ones().reduce_sum();
                 }
-                (0..BLOCK).for_each(|lane| counts[lane] += u64::from(sites[lane].count_ones()));
-            }
-            let count: u64 = counts.iter().sum();
-            if count > 0 {
-                observed.push((index, count as f64));
             }
         }
-        observed
+        (0..)
+            .zip(counts)
+            .filter(|class| class.1 > 0)
+            .map(|(class, count)| (class, count as f64))
+            .collect()
     }
 }
