@@ -1,7 +1,9 @@
 //! Making moves until none shortens the tree.
 
 use super::averages::Averages;
-use super::topology::{Branch, Topology};
+use super::regrafting::{Forks, Scout};
+use super::topology::Topology;
+use crate::hardware::threads;
 use crate::progress::{Watcher, unwatched};
 use crate::{DistanceMatrix, Error, Progress, Result, Scalar, Tree};
 
@@ -19,18 +21,6 @@ pub(super) struct Descent<'a> {
     pub(super) tolerance: f64,
     pub(super) moves: usize,
     pub(super) watcher: Watcher<'a>,
-}
-
-/// A place to which a pruned subtree could go, on the walk away from where it is.
-#[derive(Clone, Copy)]
-struct Place {
-    /// The subtree onto whose edge it goes.
-    ahead: Branch,
-    /// The average between the pruned subtree and all that lies behind.
-    to_behind: f64,
-    /// The weight that the pruned subtree has in what lies behind, while it is not yet pruned.
-    weight: f64,
-    gain: f64,
 }
 
 impl Descent<'_> {
@@ -53,67 +43,66 @@ impl Descent<'_> {
         }
     }
 
-    /// Finds the best place for every subtree, and moves those that gain, the greatest gain first,
-    /// until none does. A subtree is tried no farther once it would lose more than `slack`. For the balanced
-    /// criterion only.
-    pub(super) fn prune_and_regraft(&mut self, slack: f64) -> Result<()> {
+    /// Finds the best place for every subtree, and moves those that gain, the greatest gain first. A
+    /// subtree is tried no farther once it would lose more than `slack`. Says whether any moved. For the
+    /// balanced criterion only.
+    fn sweep(&mut self, slack: f64) -> Result<bool> {
+        let (mut forks, mut gains) = (Forks::new(&self.averages), Vec::new());
+        let subtrees = Vec::from_iter(0..2 * self.averages.topology.edge_count());
+        for batch in subtrees.chunks(1024) {
+            let (averages, tolerance) = (&self.averages, self.tolerance);
+            let job = |subtrees: &[usize]| {
+                let mut scout = Scout::new(averages, &forks, tolerance, slack);
+                let gain = |&subtree| Some((scout.best_place(subtree)?.0, subtree));
+                Vec::from_iter(subtrees.iter().filter_map(gain))
+            };
+            gains.extend(
+                threads::map(batch.chunks(128), batch.len() * subtrees.len(), job).concat(),
+            );
+            Progress::new(self.moves as u64, None).report(self.watcher)?;
+        }
+        gains.sort_by(|a, b| b.0.total_cmp(&a.0));
+        for &(_, subtree) in &gains {
+            // The moves before may have changed where it should go.
+            let mut scout = Scout::new(&self.averages, &forks, self.tolerance, slack);
+            if let Some((_, target)) = scout.best_place(subtree) {
+                self.regraft(subtree / 2, &forks.route(subtree, target));
+                forks = Forks::new(&self.averages);
+                self.count_move()?;
+            }
+        }
+        Ok(!gains.is_empty())
+    }
+
+    /// Until no subtree gains by a move that leads through trees hardly longer.
+    fn regraft_nearby(&mut self, slack: f64) -> Result<()> {
+        while self.sweep(slack)? {}
+        Ok(())
+    }
+
+    /// Until no subtree gains by any move. The near moves are nearly all that do, and are found much sooner.
+    pub(super) fn prune_and_regraft(&mut self) -> Result<()> {
         loop {
-            let topology = &self.averages.topology;
-            let subtrees = (0..topology.edge_count())
-                .flat_map(|edge| [(edge, 0), (edge, 1)])
-                .collect::<Vec<_>>();
-            let mut gains = Vec::new();
-            for batch in subtrees.chunks(512) {
-                let (averages, tolerance) = (&self.averages, self.tolerance);
-                let gain = |&(edge, side): &(usize, usize)| {
-                    Some((
-                        best_place(
-                            averages,
-                            averages.topology.sides(edge)[side],
-                            tolerance,
-                            slack,
-                        )?
-                        .0,
-                        edge,
-                        side,
-                    ))
-                };
-                gains.extend(
-                    crate::hardware::threads::map(batch, 8 * batch.len() * subtrees.len(), gain)
-                        .into_iter()
-                        .flatten(),
-                );
-                Progress::new(self.moves as u64, None).report(self.watcher)?;
-            }
-            if gains.is_empty() {
+            self.regraft_nearby(4.0 * self.usual_slack())?;
+            if !self.sweep(f64::INFINITY)? {
                 return Ok(());
-            }
-            gains.sort_by(|a, b| b.0.total_cmp(&a.0));
-            for (_, edge, side) in gains {
-                // The moves before may have changed where it should go.
-                let subtree = self.averages.topology.sides(edge)[side];
-                if let Some((_, route)) = best_place(&self.averages, subtree, self.tolerance, slack)
-                {
-                    self.regraft(subtree, &route);
-                    self.count_move()?;
-                }
             }
         }
     }
 
     /// A loss from which a subtree that moves on seldom recovers: a few times that of an average interchange.
-    pub(super) fn usual_slack(&self) -> f64 {
+    fn usual_slack(&self) -> f64 {
         let topology = &self.averages.topology;
         let losses = (0..topology.edge_count())
             .filter_map(|edge| Some(self.averages.gain(topology.around(edge)?).abs()));
         8.0 * losses.sum::<f64>() / (topology.leaf_count() - 3) as f64 - self.tolerance
     }
 
-    /// Slides `subtree` along `route`, one interchange for each node that it passes.
-    fn regraft(&mut self, subtree: Branch, route: &[usize]) {
+    /// Slides the subtree on `edge` along `route`, one interchange for each node that it passes.
+    fn regraft(&mut self, edge: usize, route: &[usize]) {
         for step in route.windows(2) {
             let Some(around) = self.averages.topology.around(step[0]) else { continue };
-            let [own, onward] = [subtree.edge, step[1]]
+            let [own, onward] = [edge, step[1]]
                 .map(|edge| around.iter().position(|branch| branch.edge == edge).unwrap_or(0));
             self.averages.interchange(
                 step[0],
@@ -164,54 +153,9 @@ pub(super) fn shortened(
     let (taxa, watcher) = (Vec::from_iter(0..tree.leaf_count()), &mut unwatched);
     let mut descent = interchanged(Topology::new(&tree), matrix, &taxa, true, watcher)?;
     if moves == Moves::NearRegraftings {
-        descent.prune_and_regraft(descent.usual_slack())?;
+        descent.regraft_nearby(descent.usual_slack())?;
     }
     Ok((descent.averages.topology.to_tree(tree.labels), descent.moves))
-}
-
-/// The greatest gain, if above `tolerance`, from moving `subtree`, and the edges that lead there. O(n).
-fn best_place(
-    averages: &Averages,
-    subtree: Branch,
-    tolerance: f64,
-    slack: f64,
-) -> Option<(f64, Vec<usize>)> {
-    let (topology, own) = (&averages.topology, subtree.edge);
-    let [left, right] = topology.halves(topology.reversed(subtree))?;
-    let (mut best, mut best_route, mut route, mut stack) =
-        (tolerance, Vec::new(), Vec::new(), Vec::new());
-    for (ahead, behind) in [(left, right), (right, left)] {
-        stack.push((
-            Place { ahead, to_behind: averages.between(own, behind.edge), weight: 0.5, gain: 0.0 },
-            0,
-        ));
-        while let Some((Place { ahead, to_behind, weight, gain }, depth)) = stack.pop() {
-            route.truncate(depth);
-            route.push(ahead.edge);
-            if gain > best {
-                best = gain;
-                best_route.clone_from(&route);
-            }
-            let Some([a, b]) = topology.halves(ahead).filter(|_| gain >= -slack) else { continue };
-            let (to_a, to_b, siblings) = (
-                averages.between(own, a.edge),
-                averages.between(own, b.edge),
-                averages.between(a.edge, b.edge),
-            );
-            for (onward, to_onward, passed, to_passed) in [(a, to_a, b, to_b), (b, to_b, a, to_a)] {
-                // Once the subtree is pruned, its first neighbour inherits its weight.
-                let behind_to_passed = averages.between(ahead.edge, passed.edge)
-                    + weight * (averages.between(behind.edge, passed.edge) - to_passed);
-                let gain = gain + ((to_behind + siblings) - (to_onward + behind_to_passed)) / 4.0;
-                let weight = if weight < 1e-30 { 0.0 } else { weight / 2.0 };
-                stack.push((
-                    Place { ahead: onward, to_behind: to_behind.midpoint(to_passed), weight, gain },
-                    depth + 1,
-                ));
-            }
-        }
-    }
-    (!best_route.is_empty()).then_some((best, best_route))
 }
 
 #[cfg(test)]
@@ -250,12 +194,11 @@ mod tests {
             };
             for _ in 0..60 {
                 let (edge, before) = (random.below(2 * taxa - 3), refitted(&descent.averages));
-                let subtree = descent.averages.topology.sides(edge)[random.below(2)];
+                let (subtree, forks) = (2 * edge + random.below(2), Forks::new(&descent.averages));
+                let mut scout = Scout::new(&descent.averages, &forks, 0.0, f64::INFINITY);
                 let mut gain = 0.0;
-                if let Some((predicted, route)) =
-                    best_place(&descent.averages, subtree, 0.0, f64::INFINITY).filter(|_| balanced)
-                {
-                    descent.regraft(subtree, &route);
+                if let Some((predicted, target)) = scout.best_place(subtree).filter(|_| balanced) {
+                    descent.regraft(edge, &forks.route(subtree, target));
                     gain = predicted;
                 } else if let Some(quartet) = descent.averages.topology.around(edge) {
                     gain = descent.averages.gain(quartet);

@@ -4,6 +4,7 @@ mod averages;
 mod descent;
 pub(crate) mod piecewise;
 mod refinement;
+mod regrafting;
 mod topology;
 
 pub(crate) use descent::Moves;

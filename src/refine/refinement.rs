@@ -124,7 +124,7 @@ impl Refinement {
             |progress: Progress| watcher(Progress::new(progress.done + made as u64, None));
         let mut descent = interchanged(topology, matrix, &taxa, balanced, &mut watcher)?;
         if self == Self::BalancedSpr {
-            descent.prune_and_regraft(f64::INFINITY)?;
+            descent.prune_and_regraft()?;
         }
         let tree = fitted(&descent.averages.topology.to_tree(tree.labels.clone()))?;
         Ok(Refined {

@@ -82,3 +82,16 @@ fn the_search_is_the_same_on_any_threads_and_can_be_cancelled() {
         Err(Error::Cancelled)
     ));
 }
+
+#[test]
+fn a_tree_that_is_refined_in_pieces_ends_at_the_truth() {
+    let truth = binary_tree(1010, 1);
+    let start = neighbor_joining::nj(noisy(&truth, 0.3, 1)).unwrap();
+    assert!(neighbor_joining::compare::robinson_foulds(&start, &truth).unwrap().distance() > 0);
+    let refined = Refinement::BalancedSpr.refine(&start, &truth.path_lengths().unwrap()).unwrap();
+    assert_close(refined.length_after, truth.total_length(), 1e-8);
+    assert_eq!(
+        neighbor_joining::compare::robinson_foulds(&refined.tree, &truth).unwrap().distance(),
+        0
+    );
+}
