@@ -58,6 +58,7 @@
 //! | `parallel` (default) | Threads, from rayon's current pool. Small jobs stay on the caller's thread. |
 //! | `harness` | Laws and proptest strategies, to check your own components. |
 //! | `l1` | Least-absolute-deviation edge lengths, and their solver. |
+//! | `parsimony` | Scores, searches for the shortest trees, and Hadamard conjugation. |
 //! | `serde` | `Serialize` and `Deserialize` for trees, matrices and results, in a [stored form](io#serde). |
 //! | `cli` | The `njoin` command. |
 
@@ -100,6 +101,9 @@ pub mod insertion;
 pub mod subtree;
 
 pub mod sequence;
+
+#[cfg(feature = "parsimony")]
+pub mod parsimony;
 
 pub mod simulate;
 

@@ -19,7 +19,7 @@ pub enum SupportKind {
     Classical,
     /// 1 − δ/(p − 1), where p is the size of the smaller side of the split, and δ the mean number of
     /// leaves that must change sides to make it a split of a tree (Lemoine et al. 2018). One stray
-    /// taxon does not ruin it. O(n²) for each tree.
+    /// taxon does not ruin it. About O(n log n) for each tree, and O(n²) if it is a comb.
     Transfer,
 }
 

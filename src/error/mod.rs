@@ -212,6 +212,32 @@ pub enum Error {
         limit: u64,
     },
 
+    /// An exact search would not end in days.
+    #[error(
+        "an exact search on these {taxa} taxa would try about {trees:.0e} partial trees, and cannot end"
+    )]
+    #[non_exhaustive]
+    SearchTooLarge {
+        /// The number of taxa, copies aside.
+        taxa: usize,
+        /// An estimate of the number of partial trees.
+        trees: f64,
+    },
+
+    /// Some sequences are so different that Hadamard conjugation cannot correct for their hidden changes.
+    #[error(
+        "at {:.1}% of the sites an odd number of {} have each state, and chance gives only 50%: the correction \
+         would take the logarithm of a value that is not positive; they are too different, or the sites too few",
+        100.0 * share, Names(taxa)
+    )]
+    #[non_exhaustive]
+    Saturated {
+        /// An even number of taxa.
+        taxa: Vec<String>,
+        /// The share of the sites at which an odd number of them have each state. For two, that is where they differ.
+        share: f64,
+    },
+
     /// A sequence does not have the length of the first.
     #[error(
         "the sequences are not aligned: {taxon:?} has {length} sites, and the first has {expected}"

@@ -3,6 +3,7 @@
 //! None of them may change a result.
 
 pub(crate) mod bits;
+pub(crate) mod lanes;
 pub(crate) mod memory;
 pub(crate) mod pages;
 pub(crate) mod partner;

@@ -1,7 +1,8 @@
 //! Which rows of a [`Store`](super::Store) are alive, and moving values between their slots and a
 //! list without gaps.
 
-use fearless_simd::{Level, dispatch, f64x8, mask64x8, prelude::*};
+use crate::hardware::simd::with_simd;
+use fearless_simd::{Level, f64x8, mask64x8, prelude::*};
 
 use super::Scalar;
 use crate::hardware::simd::{load, packs_lanes};
@@ -64,7 +65,7 @@ impl Slots {
         if let Some(&first) = run.first().filter(|_| run.len() > HANDFUL && packs_lanes(self.level))
         {
             let (block, mut within_run) = (first as usize / 8, u8::MAX << (first % 8));
-            dispatch!(self.level, simd => {
+            with_simd!(self.level, simd => {
                 for (values, &mask) in by_slot[8 * block..].as_chunks().0.iter().zip(&self.mask[block..]) {
                     let Some(place) = out[done..].first_chunk_mut() else { break };
                     let mask = mask & std::mem::replace(&mut within_run, u8::MAX);
@@ -82,7 +83,7 @@ impl Slots {
     pub(crate) fn scatter<T: Scalar>(&self, values: &[f64], filler: f64, by_slot: &mut [T]) {
         let (mut done, mut filled) = (0, 0);
         if values.len() > HANDFUL && packs_lanes(self.level) {
-            dispatch!(self.level, simd => {
+            with_simd!(self.level, simd => {
                 for (place, &mask) in by_slot.as_chunks_mut().0.iter_mut().zip(&self.mask) {
                     let Some(next) = values[done..].first_chunk() else { break };
                     store(load(simd, next).expand_merge(mask64x8::from_bitmask(simd, mask.into()), f64x8::splat(simd, filler)), place);

@@ -5,13 +5,13 @@ use std::ops::{Bound, ControlFlow, Range, RangeBounds};
 use super::SubtreeWeights;
 use super::subsets::{Subset, subset_count};
 use crate::hardware::threads;
-use crate::matrix::{Labels, Triangle, pairs};
+use crate::matrix::{Labels, Triangle};
 use crate::progress::unwatched;
 use crate::{DistanceMatrix, Error, Progress, Result};
 
 /// The most subsets that one call sums: hours of work at a microsecond each.
 const LIMIT: u64 = 10_000_000_000;
-const SUBSETS_PER_TASK: u64 = 256;
+const SUBSETS_PER_TASK: u64 = 512;
 const SUBSETS_PER_BATCH: u64 = 64 * SUBSETS_PER_TASK;
 
 /// S(i, j), the sum of the weights of the subsets that hold both i and j, over some or all subsets.
@@ -71,34 +71,35 @@ impl PairSums {
         if total > LIMIT {
             return Err(Error::TooManySubsets { taxa, size, count: total as f64, limit: LIMIT });
         }
-        let weigh = |ranks: Range<u64>| -> Result<Vec<f64>> {
-            let mut subset = Subset::with_rank(taxa, size, ranks.start);
-            let next = |_| {
-                let weight = weights.weight(&subset.members)?;
-                if !weight.is_finite() {
-                    let groups = vec![labels.pick(&subset.members).to_vec()];
-                    return Err(Error::InvalidAnswer {
-                        role: "source of subtree weights",
-                        answer: weight.to_string(),
-                        groups,
-                    });
-                }
+        let weigh = |ranks: Range<u64>| {
+            let (mut subset, count) =
+                (Subset::with_rank(taxa, size, ranks.start), (ranks.end - ranks.start) as usize);
+            let (mut members, mut values) = (Vec::with_capacity(count * size), vec![0.0; count]);
+            for _ in ranks {
+                subset.members.iter().for_each(|&member| members.push(member));
                 subset.advance();
-                Ok(weight)
-            };
-            ranks.map(next).collect()
+            }
+            let outcome = weights.weigh_all(&members, &mut values);
+            match members.chunks(size).zip(&values).find(|(_, weight)| !weight.is_finite()) {
+                Some((members, weight)) => Err(Error::InvalidAnswer {
+                    role: "source of subtree weights",
+                    answer: weight.to_string(),
+                    groups: vec![labels.pick(members).to_vec()],
+                }),
+                None => outcome.map(|()| (members, values)),
+            }
         };
 
-        let mut sums = Triangle::filled(taxa, 0.0)?;
-        let mut subset = Subset::with_rank(taxa, size, range.start);
+        let mut sums = Triangle::<f64>::filled(taxa, 0.0)?;
+        let mut rows = Vec::from_iter(sums.rows_mut());
         for batch in pieces(range.clone(), SUBSETS_PER_BATCH) {
             let cost = 1024 * (batch.end - batch.start) as usize;
-            for weights in threads::map(pieces(batch.clone(), SUBSETS_PER_TASK), cost, weigh) {
-                for weight in weights? {
-                    for (i, j) in pairs(size).map(|(a, b)| (subset.members[a], subset.members[b])) {
-                        sums.set(i, j, sums.at(i, j) + weight);
+            for part in threads::map(pieces(batch.clone(), SUBSETS_PER_TASK), cost, weigh) {
+                let (members, weights) = part?;
+                for (members, weight) in members.chunks(size).zip(weights) {
+                    for (place, &i) in members.iter().enumerate().skip(1) {
+                        members[..place].iter().for_each(|&j| rows[i][j] += weight);
                     }
-                    subset.advance();
                 }
             }
             Progress::new(batch.end - range.start, Some(total)).report(&mut watcher)?;

@@ -27,6 +27,19 @@ pub trait SubtreeWeights: Sync {
     ///
     /// Any error ends the job. Of several, that of the first subset is reported.
     fn weight(&self, taxa: &[usize]) -> Result<f64>;
+
+    /// Fills `out` with the weights of as many `subsets`, which follow each other with m indices each. Override it
+    /// only for speed: it must give what [`weight`](Self::weight) gives.
+    ///
+    /// # Errors
+    ///
+    /// That of the first subset that has one.
+    fn weigh_all(&self, subsets: &[usize], out: &mut [f64]) -> Result<()> {
+        for (taxa, out) in subsets.chunks(self.subtree_size()).zip(out) {
+            *out = self.weight(taxa)?;
+        }
+        Ok(())
+    }
 }
 
 /// Fails unless `taxa` is what [`SubtreeWeights::weight`] takes.

@@ -8,6 +8,7 @@ mod flags;
 mod memory;
 mod notes;
 mod others;
+mod parsimony;
 mod reading;
 #[cfg(unix)]
 mod redirection;

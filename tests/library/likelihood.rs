@@ -140,3 +140,19 @@ fn what_has_no_likelihood_is_refused() {
     assert!(matches!(refusal(["ACGT"; 3], 6), Error::InvalidParameter { .. }));
     assert!(matches!(refusal(["ACGT"; 3], 4), Error::TooFewTaxa { .. }));
 }
+
+#[test]
+fn a_weight_is_the_same_in_any_company() {
+    let related = crate::sequence::related(5, 5000, "ACGT", "-N", 2);
+    let copy = related.sequences().next().unwrap();
+    let rows = related.sequences().chain([copy, &[b'A'; 5000]]).enumerate();
+    let alignment = Alignment::new(rows.map(|(taxon, row)| (taxon.to_string(), row))).unwrap();
+    let weights = LikelihoodWeights::new(&alignment, 4, Substitution::K80 { kappa: 3.0 }).unwrap();
+    let subsets = Vec::from_iter(quartets(7).map(|mut taxa| {
+        taxa.sort_unstable();
+        taxa
+    }));
+    let mut together = vec![0.0; subsets.len()];
+    weights.weigh_all(subsets.as_flattened(), &mut together).unwrap();
+    assert_eq!(together, Vec::from_iter(subsets.iter().map(|taxa| weights.weight(taxa).unwrap())));
+}

@@ -29,6 +29,8 @@ mod matrix;
 mod newick;
 mod noisy;
 mod own_bionj;
+#[cfg(feature = "parsimony")]
+mod parsimony;
 #[cfg(feature = "harness")]
 mod planted;
 mod read_alignment;

@@ -122,3 +122,30 @@ fn the_search_refuses_what_it_cannot_minimise() {
     assert!(fault(1e-9, &[0.0, 1e300, 0.0, 0.0]).contains("too large"));
     assert!(fault(1e308, &[0.0; 4]).contains("too large"));
 }
+
+/// A few large groups of identical taxa, among others; some members are near copies only.
+fn with_copies(seed: u64) -> DistanceMatrix {
+    let (lot, distinct) = (&mut random(seed), awkward(seed as u8 % AWKWARD_KINDS, 60, seed));
+    let groups = [1, 3, 8][seed as usize % 3];
+    let originals = Vec::from_iter((0..400).map(|_| {
+        let among = if lot.random_bool(0.85) { groups } else { 60 };
+        lot.random_range(0..among)
+    }));
+    let distance = |i: usize, j: usize| {
+        distinct[(originals[i], originals[j])] + if (i + j) % 601 == 7 { 0.5 } else { 0.0 }
+    };
+    DistanceMatrix::from_fn(400, distance).unwrap()
+}
+
+#[test]
+fn rows_that_are_hidden_as_copies_never_win() {
+    for seed in 0..12 {
+        let matrix = with_copies(seed);
+        assert_searches_agree(Agglomerator::nj(), &matrix);
+        assert_searches_agree(Agglomerator::unj(), &in_f32(&matrix));
+        assert_searches_agree(Agglomerator::bionj(), &matrix);
+    }
+    Agglomerator::new(Jumpy(random(1), 1e-16), MeanLengths, Midpoint)
+        .build(with_copies(1))
+        .unwrap();
+}

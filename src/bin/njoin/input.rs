@@ -61,14 +61,32 @@ impl Source {
         given: &Given<'_>,
         preferred: Content,
     ) -> Result<(Input<'a>, Content), Failure> {
-        let opened = self.raw().and_then(|raw| Input::new(self, raw, Some(reading)));
-        let mut input = opened.map_err(|error| self.fail(error))?;
-        input.reader = reading.configure(input.reader)?;
-        input.format = input.read(Reader::explain)?.format;
+        let mut input = self.configured(reading)?;
         let content = reading.choose(&input.read(Reader::contents)?, preferred, given, self)?;
         reading.review(given, input.format, content);
         input.explain_if(content != Content::Matrices);
         Ok((input, content))
+    }
+
+    /// The one alignment of the main input, whatever else it holds.
+    pub fn only_alignment(
+        &self,
+        reading: &ReadArgs,
+        given: &Given<'_>,
+    ) -> Result<Alignment, Failure> {
+        let mut input = self.configured(reading)?;
+        reading.review(given, input.format, Content::Alignments);
+        given.needless_unless(false, &["fill", "take"], "on this command");
+        input.explain_if(true);
+        input.only(Input::alignment)
+    }
+
+    fn configured<'a>(&'a self, reading: &'a ReadArgs) -> Result<Input<'a>, Failure> {
+        let opened = self.raw().and_then(|raw| Input::new(self, raw, Some(reading)));
+        let mut input = opened.map_err(|error| self.fail(error))?;
+        input.reader = reading.configure(input.reader)?;
+        input.format = input.read(Reader::explain)?.format;
+        Ok(input)
     }
 
     /// Opens a file of trees, and counts them first. What cannot be read twice is set aside on disk.

@@ -14,6 +14,7 @@ mod input;
 mod lists;
 mod matrix;
 mod output;
+mod parsimony;
 #[cfg(unix)]
 mod process;
 #[cfg(not(unix))]
@@ -29,6 +30,7 @@ mod reading;
 mod replacement;
 mod rooting;
 mod sink;
+mod spectrum;
 mod tree;
 mod unpacking;
 
@@ -77,6 +79,10 @@ enum Command {
     Check(check::Args),
     /// Draw a tree as text, or as SVG with -o FILE.svg
     Draw(draw::Args),
+    /// Find the trees that need the fewest changes, or score given ones
+    Parsimony(parsimony::Args),
+    /// Weigh every split of an alignment, by Hadamard conjugation
+    Spectrum(spectrum::Args),
 }
 
 fn run(command: &Command, given: &Given<'_>) -> Result<(), Failure> {
@@ -89,6 +95,8 @@ fn run(command: &Command, given: &Given<'_>) -> Result<(), Failure> {
         Command::Consensus(args) => consensus::run(args),
         Command::Edit(args) => edit::run(args),
         Command::Draw(args) => draw::run(args),
+        Command::Parsimony(args) => parsimony::run(args, given),
+        Command::Spectrum(args) => spectrum::run(args, given),
     }
 }
 

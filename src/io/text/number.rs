@@ -14,6 +14,13 @@ pub(in crate::io) fn parse_value(text: &str) -> Option<f64> {
     fast_float2::parse(text).ok().or_else(|| is_missing().then_some(f64::NAN)).or_else(as_typeset)
 }
 
+/// The value and length of any number at the start of `bytes`, if it starts with a digit.
+#[inline(always)]
+pub(in crate::io) fn leading_number(bytes: &[u8]) -> Option<(f64, usize)> {
+    bytes.first().filter(|byte| byte.is_ascii_digit())?;
+    fast_float2::parse_partial(bytes).ok()
+}
+
 /// A shortcut for the usual cell: the value and length of the plain decimal at the start of `bytes`,
 /// if it has at most 7 digits on either side of its point. The caller checks what follows it.
 ///

@@ -3,7 +3,8 @@
 //! It finds the decimal points, fetches the sixteen bytes around each, and converts all of
 //! those in vector registers. No number has to wait for the end of the one before.
 
-use fearless_simd::{Level, dispatch, prelude::*, u8x64, u64x8};
+use crate::hardware::simd::with_simd;
+use fearless_simd::{prelude::*, u8x64, u64x8};
 
 /// The number of bytes that are searched for points at a time.
 const BLOCK: usize = 1024;
@@ -21,60 +22,110 @@ pub(in crate::io) fn run_of_decimals(
     separators: [u8; 2],
     values: &mut Vec<f64>,
 ) -> usize {
-    dispatch!(Level::new(), simd => {
-        let (mut searched, mut done) = (start, start);
-        let (mut places, mut around) = ([0_u64; ROOM], [[0_u8; 16]; ROOM]);
-        let (mut numbers, mut starts, mut ends) = ([0.0; ROOM], [0_u64; ROOM], [0_u64; ROOM + 1]);
-        while let Some(window) = bytes.get(searched.wrapping_sub(7)..).and_then(<[u8]>::first_chunk::<{ BLOCK + 16 }>) {
-            let mut count = 0;
-            for part in (0..BLOCK).step_by(64) {
-                let Some(chunk) = window[part..].first_chunk::<80>() else { break };
-                let mut points = u8x64::from_slice(simd, &chunk[7..71]).simd_eq(b'.').to_bitmask();
-                let found = points.count_ones() as usize;
-                if found > 16 {
-                    break;
-                }
-                // A fixed number of rounds is cheaper than a branch that cannot be predicted.
-                for first in [count, count + 8].into_iter().take(if found > 8 { 2 } else { 1 }) {
-                    for (place, around) in places[first..first + 8].iter_mut().zip(&mut around[first..first + 8]) {
-                        let offset = points.trailing_zeros() as usize;
-                        points &= points.wrapping_sub(1);
-                        *place = (part + offset) as u64;
-                        around.copy_from_slice(&chunk[offset..offset + 16]);
-                    }
-                }
-                count += found;
-            }
+    with_simd!(simd => decimals(simd, bytes, start, separators, values))
+}
 
-            let rounded = count.next_multiple_of(8);
-            ends[0] = done.wrapping_sub(searched) as u64;
-            // An index check in this loop would leave its last eight rounds to scalar code.
-            let outputs = numbers.iter_mut().zip(&mut starts).zip(&mut ends[1..]);
-            for ((&around, &place), ((number, start), end)) in around[..rounded].iter().zip(&places).zip(outputs) {
-                let (scaled, whole_digits, decimals, is_valid) = convert(around, separators);
-                *number = scaled;
-                *start = if is_valid { place.wrapping_sub(whole_digits) } else { 1 << 32 };
-                *end = place + decimals + 2;
-            }
-            numbers[..rounded].iter_mut().for_each(|number| *number /= SCALE);
-            // Each number must start where the one before it ends.
-            starts[count..rounded].copy_from_slice(&ends[count..rounded]);
-            let (start_lanes, end_lanes) = (starts[..rounded].as_chunks::<8>().0, ends.as_chunks::<8>().0);
-            let mut gaps = u64x8::splat(simd, 0);
-            for (starts, ends) in start_lanes.iter().zip(end_lanes) {
-                gaps |= u64x8::load_array_ref(simd, starts) ^ u64x8::load_array_ref(simd, ends);
-            }
-            let is_unbroken = gaps.simd_eq(0).all_true();
-            let valid = if is_unbroken { count } else { (0..count).take_while(|&k| starts[k] == ends[k]).count() };
-            values.extend_from_slice(&numbers[..valid]);
-            done = searched.wrapping_add(ends[valid] as usize);
-            searched += BLOCK;
-            if valid < count || count == 0 {
+#[inline(always)]
+fn decimals<S: Simd>(
+    simd: S,
+    bytes: &[u8],
+    start: usize,
+    separators: [u8; 2],
+    values: &mut Vec<f64>,
+) -> usize {
+    let (mut searched, mut done) = (start, start);
+    let (mut places, mut around) = ([0_u64; ROOM], [[0_u8; 16]; ROOM]);
+    let (mut numbers, mut starts, mut ends) = ([0.0; ROOM], [0_u64; ROOM], [0_u64; ROOM + 1]);
+    while let Some(window) =
+        bytes.get(searched.wrapping_sub(7)..).and_then(<[u8]>::first_chunk::<{ BLOCK + 16 }>)
+    {
+        let mut count = 0;
+        for part in (0..BLOCK).step_by(64) {
+            let Some(chunk) = window[part..].first_chunk::<80>() else { break };
+            let mut points = u8x64::from_slice(simd, &chunk[7..71]).simd_eq(b'.').to_bitmask();
+            let found = points.count_ones() as usize;
+            if found > 16 {
                 break;
             }
+            // A fixed number of rounds is cheaper than a branch that cannot be predicted.
+            for first in [count, count + 8].into_iter().take(if found > 8 { 2 } else { 1 }) {
+                for (place, around) in
+                    places[first..first + 8].iter_mut().zip(&mut around[first..first + 8])
+                {
+                    let offset = points.trailing_zeros() as usize;
+                    points &= points.wrapping_sub(1);
+                    *place = (part + offset) as u64;
+                    around.copy_from_slice(&chunk[offset..offset + 16]);
+                }
+            }
+            count += found;
         }
-        done - start
-    })
+
+        let rounded = count.next_multiple_of(8);
+        ends[0] = done.wrapping_sub(searched) as u64;
+        // An index check in this loop would leave its last eight rounds to scalar code.
+        let outputs = numbers.iter_mut().zip(&mut starts).zip(&mut ends[1..]);
+        for ((&around, &place), ((number, start), end)) in
+            around[..rounded].iter().zip(&places).zip(outputs)
+        {
+            let (scaled, whole_digits, decimals, is_valid) = convert(around, separators);
+            *number = scaled;
+            *start = if is_valid { place.wrapping_sub(whole_digits) } else { 1 << 32 };
+            *end = place + decimals + 2;
+        }
+        numbers[..rounded].iter_mut().for_each(|number| *number /= SCALE);
+        // Each number must start where the one before it ends.
+        starts[count..rounded].copy_from_slice(&ends[count..rounded]);
+        let (start_lanes, end_lanes) =
+            (starts[..rounded].as_chunks::<8>().0, ends.as_chunks::<8>().0);
+        let mut gaps = u64x8::splat(simd, 0);
+        for (starts, ends) in start_lanes.iter().zip(end_lanes) {
+            gaps |= u64x8::load_array_ref(simd, starts) ^ u64x8::load_array_ref(simd, ends);
+        }
+        let is_unbroken = gaps.simd_eq(0).all_true();
+        let valid = if is_unbroken {
+            count
+        } else {
+            (0..count).take_while(|&k| starts[k] == ends[k]).count()
+        };
+        values.extend_from_slice(&numbers[..valid]);
+        done = searched.wrapping_add(ends[valid] as usize);
+        searched += BLOCK;
+        if valid < count || count == 0 {
+            break;
+        }
+    }
+    done - start
+}
+
+/// As [`run_of_decimals`], for whole numbers of up to eight digits, from the start of `bytes`.
+pub(in crate::io) fn run_of_integers(bytes: &[u8], separator: u8, values: &mut Vec<f64>) -> usize {
+    with_simd!(simd => integers(simd, bytes, separator, values))
+}
+
+#[inline(always)]
+fn integers<S: Simd>(simd: S, bytes: &[u8], separator: u8, values: &mut Vec<f64>) -> usize {
+    let (mut done, mut words) = (0, [0_u64; 64]);
+    while let Some(window) = bytes[done..].first_chunk::<72>() {
+        let chunk = u8x64::from_slice(simd, &window[..64]);
+        let (mut ends, digits) =
+            (chunk.simd_eq(separator).to_bitmask(), (chunk - b'0').simd_lt(10).to_bitmask());
+        let (count, mut start) = (ends.count_ones() as usize, 0);
+        let mut is_faulty = count == 0 || ends | digits != u64::MAX;
+        for word in &mut words[..count] {
+            let length = ends.trailing_zeros() as usize - start;
+            let text = u64::from_le_bytes(*window[start % 64..].first_chunk().unwrap_or(&[0; 8]));
+            *word = (text ^ 0x3030_3030_3030_3030) << (8 * (8_usize.wrapping_sub(length) % 8));
+            is_faulty |= length.wrapping_sub(1) > 7;
+            (start, ends) = (start + length + 1, ends & (ends - 1));
+        }
+        if is_faulty {
+            break;
+        }
+        values.extend(words[..count].iter().map(|&word| eight_digits(word)));
+        done += start;
+    }
+    done
 }
 
 /// From the seven bytes before a point and the eight after it: the value times [`SCALE`], its digits
@@ -114,6 +165,23 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
+
+    #[test]
+    fn a_run_of_integers_is_read_as_the_standard_parser_reads_it() {
+        let random = &mut crate::random::Random::new(1);
+        for odd in
+            ["", "123456789", "1.5", "-1", "é", "00000007", "NA"].into_iter().cycle().take(70)
+        {
+            let mut cells = Vec::from_iter(
+                (0..200).map(|_| (random.below(99_999_999) >> random.below(28)).to_string()),
+            );
+            cells[100] = odd.to_owned();
+            let (text, mut values) = (cells.join(";"), Vec::new());
+            let length = run_of_integers(text.as_bytes(), b';', &mut values);
+            assert!(values.len() > 65 && text[..length].ends_with(';'));
+            assert_eq!(Ok(values), text[..length].split_terminator(';').map(str::parse).collect());
+        }
+    }
 
     proptest! {
         #![proptest_config(ProptestConfig { cases: 600, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]

@@ -9,11 +9,12 @@
 //! Bounds only ever discard rows, with room for rounding. What remains is scored exactly as the
 //! exhaustive scan scores it.
 
-use fearless_simd::dispatch;
+use crate::hardware::simd::with_simd;
 
 use super::drift::Drift;
 use super::exhaustive::{Candidate, Landscape};
 use super::shortlist::Shortlist;
+use super::twins::Twins;
 use super::{keep_slots, kernels};
 use crate::hardware::{partner, threads};
 use crate::matrix::{SHARED_FROM, Scalar, row_start};
@@ -29,6 +30,7 @@ pub(super) struct Bounds {
     keys: Vec<f64>,
     lists: Vec<Shortlist>,
     drift: Drift,
+    twins: Twins,
     /// Rows that their lists did not settle, each with the bound on its other partners.
     open: Vec<(f64, u32)>,
     pacing: Pacing,
@@ -43,14 +45,18 @@ impl Bounds {
             return None;
         }
         let known = self.advance(landscape);
+        let new_rows =
+            &landscape.slots[landscape.slots.partition_point(|&slot| (slot as usize) < known)..];
+        self.twins.update(landscape, new_rows, |row, is_hidden| {
+            self.keys[row] = if is_hidden { f64::INFINITY } else { f64::NEG_INFINITY };
+            self.lists[row] = Shortlist::BLANK;
+        });
         // Leaves room for the sums of a few such numbers.
         if self.drift.magnitude() > f64::MAX / 1024.0 {
             return None;
         }
 
         let mut best = Candidate::NONE;
-        let new_rows =
-            &landscape.slots[landscape.slots.partition_point(|&slot| (slot as usize) < known)..];
         self.open.clear();
         self.open.extend(new_rows.iter().map(|&row| (f64::NEG_INFINITY, row)));
         let read_before = self.cells_read;
@@ -70,7 +76,7 @@ impl Bounds {
         self.keys.resize(used, f64::INFINITY);
         self.lists.resize(used, Shortlist::BLANK);
         let factor = landscape.scale.recip();
-        let (rise, magnitude) = dispatch!(landscape.level, simd => kernels::rescale(simd, landscape.offsets, factor, &mut self.potentials));
+        let (rise, magnitude) = with_simd!(landscape.level, simd => kernels::rescale(simd, landscape.offsets, factor, &mut self.potentials));
         self.drift.step(landscape.level, rise, magnitude, &self.potentials);
         known
     }
@@ -85,7 +91,7 @@ impl Bounds {
         let Self { potentials, keys, lists, drift, open, .. } = self;
         let total = drift.total();
         let mut new_keys = Vec::with_capacity(64);
-        dispatch!(landscape.level, simd => kernels::for_each_below(
+        with_simd!(landscape.level, simd => kernels::for_each_below(
             simd,
             &keys[..known],
             potentials,
@@ -109,7 +115,7 @@ impl Bounds {
 
     /// Reads the open rows that can still win, and empties the list.
     fn read_open_rows<T: Scalar>(&mut self, landscape: &Landscape<'_, T>, best: &mut Candidate) {
-        let Self { potentials, keys, lists, drift, open, cells_read, .. } = self;
+        let Self { potentials, keys, lists, drift, twins, open, cells_read, .. } = self;
         // The most promising go first, and may spare the others.
         open.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let mut rest = open.as_slice();
@@ -143,6 +149,9 @@ impl Bounds {
                 (keys[slot as usize], lists[slot as usize]) =
                     (reading.least + drift.total(), reading.list);
                 best.consider(reading.best);
+                if reading.is_crowded {
+                    twins.examine(landscape, slot);
+                }
             }
         }
         open.clear();
@@ -164,6 +173,7 @@ impl Bounds {
         keep_slots(&mut self.keys, former_slots);
         keep_slots(&mut self.lists, former_slots);
         self.lists.iter_mut().for_each(|list| list.renumber(&new_slot));
+        self.twins.renumber(former_slots, &new_slot);
         self.drift.renumber(former_slots);
     }
 }
@@ -176,11 +186,17 @@ struct Reading {
     least: f64,
     /// The better of its best pair and the best before.
     best: Candidate,
+    /// Whether more partners could win than a list can hold.
+    is_crowded: bool,
 }
 
 impl Reading {
-    const BLANK: Self =
-        Self { list: Shortlist::BLANK, least: f64::NEG_INFINITY, best: Candidate::NONE };
+    const BLANK: Self = Self {
+        list: Shortlist::BLANK,
+        least: f64::NEG_INFINITY,
+        best: Candidate::NONE,
+        is_crowded: false,
+    };
 
     fn new<T: Scalar>(
         landscape: &Landscape<'_, T>,
@@ -190,13 +206,13 @@ impl Reading {
         mut best: Candidate,
     ) -> Self {
         let (row, cells) = (slot as usize, landscape.row(slot as usize));
-        let list = dispatch!(landscape.level, simd => Shortlist::of_row(simd, cells, potentials, drift.now()));
+        let list = with_simd!(landscape.level, simd => Shortlist::of_row(simd, cells, potentials, drift.now()));
         let least = settle(landscape, row, &list, potentials, &mut best).min(list.floor);
-        if list.floor - potentials[row] < limit(best, landscape.scale, drift) {
-            // More partners tie than a list can hold.
+        let is_crowded = list.floor - potentials[row] < limit(best, landscape.scale, drift);
+        if is_crowded {
             best = landscape.best_in_rows(&[slot], best);
         }
-        Self { list, least, best }
+        Self { list, least, best, is_crowded }
     }
 }
 

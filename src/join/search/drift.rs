@@ -6,7 +6,8 @@
 
 use std::collections::VecDeque;
 
-use fearless_simd::{Level, dispatch};
+use crate::hardware::simd::with_simd;
+use fearless_simd::Level;
 
 use super::keep_slots;
 use super::kernels::least_difference;
@@ -45,7 +46,7 @@ impl Drift {
     fn checkpoint(&mut self, level: Level, potentials: &[f64]) {
         let oldest = self.strides.len();
         for (age, snapshot) in self.snapshots.iter().enumerate() {
-            let fall = dispatch!(level, simd => least_difference(simd, snapshot, potentials));
+            let fall = with_simd!(level, simd => least_difference(simd, snapshot, potentials));
             self.rises[oldest + age] = self.padded(-fall);
         }
         self.rises.push(0.0);

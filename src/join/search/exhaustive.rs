@@ -1,6 +1,7 @@
 //! The exact score of pairs, and the scan of them all.
 
-use fearless_simd::{Level, dispatch};
+use crate::hardware::simd::with_simd;
+use fearless_simd::Level;
 
 use super::kernels;
 use crate::hardware::threads;
@@ -51,7 +52,7 @@ impl<T: Scalar> Landscape<'_, T> {
 
     /// The best of `best` and the pairs in the ascending `rows`.
     pub(super) fn best_in_rows(&self, rows: &[u32], best: Candidate) -> Candidate {
-        let (score, row) = dispatch!(self.level, simd => kernels::least_score(simd, self.cells, rows, self.offsets, self.scale));
+        let (score, row) = with_simd!(self.level, simd => kernels::least_score(simd, self.cells, rows, self.offsets, self.scale));
         if (score, row) > (best.score, best.row) {
             return best;
         }

@@ -5,6 +5,7 @@ mod drift;
 mod exhaustive;
 mod kernels;
 mod shortlist;
+mod twins;
 
 use std::fmt;
 

@@ -114,7 +114,7 @@ fn nth_least<const N: usize>(values: [f64; N], rank: usize) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use fearless_simd::{Level, dispatch};
+    use crate::hardware::simd::with_simd;
 
     use super::*;
     use crate::random::Random;
@@ -140,8 +140,7 @@ mod tests {
             let row: Vec<f64> = (0..length)
                 .map(|j| random.unit() + if j % stride == 0 { 0.0 } else { 9.0 })
                 .collect();
-            let list =
-                dispatch!(Level::new(), simd => Shortlist::of_row(simd, &row, &potentials, 7));
+            let list = with_simd!(simd => Shortlist::of_row(simd, &row, &potentials, 7));
             assert_eq!(list.time, 7);
             assert!((CUT_OFF_RANK - 1..=CAPACITY).contains(&list.partners().count()));
             for (j, (&distance, potential)) in row.iter().zip(&potentials).enumerate() {

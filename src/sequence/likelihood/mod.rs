@@ -7,18 +7,23 @@ mod topology;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use self::patterns::Patterns;
+use fearless_simd::{f64x8, prelude::*, u64x8};
+
+use self::newton::Newton;
+use self::patterns::{BLOCKS_AT_ONCE, Patterns};
 use self::topology::Topology;
 use super::planes::Planes;
 use super::substitution::require_nucleotides;
 use super::{Alignment, Deletion, DistanceEstimator, Model, Substitution, Undefined};
-use crate::hardware::simd::{vectorized, with_simd};
+use crate::hardware::simd::with_simd;
+use crate::matrix::pairs;
 use crate::subtree::{SubtreeWeights, require_subset};
 use crate::tree::{all_choices, by_insertion};
 use crate::{DistanceMatrix, Error, Result};
 
-/// One number for each edge of a tree of at most five leaves, and a spare.
-type PerEdge = [f64; 8];
+/// Those of a tree of five leaves.
+const MOST_EDGES: usize = 7;
+const LANES: usize = 8;
 
 /// The weight of m sequences as the length of their likeliest tree.
 ///
@@ -29,7 +34,7 @@ type PerEdge = [f64; 8];
 /// **Assumes** the given [`Substitution`] at one rate for all sites.
 ///
 /// **Costs** O(L/64) to count the site patterns of a subset, and then a time that does not depend on
-/// the number of sites L.
+/// the number of sites L. Eight subsets share the vector instructions.
 ///
 /// ```
 /// use neighbor_joining::sequence::{LikelihoodWeights, Substitution};
@@ -107,6 +112,52 @@ impl LikelihoodWeights {
     pub fn has_reached_bound(&self) -> bool {
         self.at_bound.load(Ordering::Relaxed)
     }
+
+    #[inline(always)]
+    fn weigh_in_lanes<S: Simd>(&self, simd: S, subsets: &[usize], out: &mut [f64]) {
+        let (size, zero, mut newton) =
+            (self.patterns.size(), f64x8::splat(simd, 0.0), Newton::new(simd));
+        let mut planes = vec![u64x8::splat(simd, 0); BLOCKS_AT_ONCE * self.patterns.plane_count()];
+        let (mut counts, mut observed) =
+            (vec![[0.0; LANES]; self.patterns.classes.len()], Vec::new());
+        let (pairs, triangle) = (Vec::from_iter(pairs(size)), self.distances.triangle());
+        let mut distances = vec![zero; pairs.len()];
+        for (subsets, out) in subsets.chunks(LANES * size).zip(out.chunks_mut(LANES)) {
+            counts.fill([0.0; LANES]);
+            for (lane, taxa) in subsets.chunks(size).enumerate() {
+                self.patterns.count(&self.planes, taxa, &mut planes, (&mut counts, lane));
+                for (distances, &(i, j)) in distances.iter_mut().zip(&pairs) {
+                    distances[lane] = triangle.row(taxa[i])[taxa[j]];
+                }
+            }
+            observed.clear();
+            for (class, counts) in counts.iter().enumerate() {
+                let counts = f64x8::load_array(simd, *counts);
+                observed.extend(counts.simd_gt(zero).any_true().then_some((class, counts)));
+            }
+            let (mut likeliest, mut weights, mut longest) =
+                (zero + f64::NEG_INFINITY, zero + f64::NAN, zero);
+            for topology in &self.topologies {
+                topology.guess(&distances, &mut newton.trial);
+                let (log_likelihood, mut sum, mut most) =
+                    (newton.maximize(topology, &observed), zero, zero);
+                for &length in &newton.trial[..topology.edge_count()] {
+                    (sum, most) = (sum + length, most.max(length));
+                }
+                let is_better = log_likelihood.simd_gt(likeliest);
+                likeliest = is_better.select(log_likelihood, likeliest);
+                (weights, longest) =
+                    (is_better.select(sum, weights), is_better.select(most, longest));
+            }
+            for (lane, out) in out.iter_mut().enumerate() {
+                *out = weights[lane];
+                // The last step may stop just short of the bound.
+                if longest[lane] > 0.99 * newton::LONGEST {
+                    self.at_bound.store(true, Ordering::Relaxed);
+                }
+            }
+        }
+    }
 }
 
 impl SubtreeWeights for LikelihoodWeights {
@@ -120,24 +171,13 @@ impl SubtreeWeights for LikelihoodWeights {
 
     fn weight(&self, taxa: &[usize]) -> Result<f64> {
         require_subset(self, taxa)?;
-        let observed = with_simd!(simd => self.patterns.count(simd, &self.planes, taxa));
-        Ok(vectorized(
-            #[inline(always)]
-            || {
-                let (mut likeliest, mut best) = (f64::NEG_INFINITY, [f64::NAN; 8]);
-                for topology in &self.topologies {
-                    let start = topology.lengths_from(|a, b| self.distances[(taxa[a], taxa[b])]);
-                    let (log_likelihood, lengths) = newton::maximize(topology, &observed, start);
-                    if log_likelihood > likeliest {
-                        (likeliest, best) = (log_likelihood, lengths);
-                    }
-                }
-                // The last step may stop just short of the bound.
-                if best.iter().any(|&length| length > 0.99 * newton::LONGEST) {
-                    self.at_bound.store(true, Ordering::Relaxed);
-                }
-                best.iter().sum()
-            },
-        ))
+        let mut weight = [0.0];
+        self.weigh_all(taxa, &mut weight).map(|()| weight[0])
+    }
+
+    fn weigh_all(&self, subsets: &[usize], out: &mut [f64]) -> Result<()> {
+        subsets.chunks(self.subtree_size()).try_for_each(|taxa| require_subset(self, taxa))?;
+        with_simd!(simd => self.weigh_in_lanes(simd, subsets, out));
+        Ok(())
     }
 }

@@ -1,7 +1,12 @@
-//! Newton's method for the edge lengths of a small tree, within bounds.
+//! Newton's method for the edge lengths of a small tree, within bounds, for eight subsets side by side.
+//!
+//! No lane depends on another, so a weight is the same in whatever company it is found.
 
-use super::PerEdge;
+use fearless_simd::{f64x8, mask64x8, prelude::*};
+
+use super::MOST_EDGES;
 use super::topology::Topology;
+use crate::hardware::lanes::{exp, ln};
 
 /// The longest edge. Beyond it a sequence retains too little of its neighbour to measure.
 pub(super) const LONGEST: f64 = 5.0;
@@ -11,161 +16,226 @@ const LONGEST_STEP: f64 = 1.0;
 const NEGLIGIBLE_GAIN: f64 = 1e-7;
 /// So is only one this short: on the plateau even long steps gain little.
 const NEGLIGIBLE_STEP: f64 = 1e-3;
-const MOST_STEPS: usize = 100;
-const MOST_HALVINGS: usize = 30;
+const MOST_TRIALS: usize = 3000;
+const MOST_HALVINGS: f64 = 30.0;
 
-type Square = [PerEdge; 8];
+type PerEdge<S> = [f64x8<S>; MOST_EDGES];
+/// Only the lower triangle is used.
+type Square<S> = [PerEdge<S>; MOST_EDGES];
 
-/// The log-likelihood at some lengths, with its derivatives.
-struct Point {
-    lengths: PerEdge,
-    log_likelihood: f64,
-    gradient: PerEdge,
+/// Room for one search after another.
+pub(super) struct Newton<S: Simd> {
+    simd: S,
+    /// The lengths that are tried: at first the start, and in the end the result.
+    pub(super) trial: PerEdge<S>,
+    /// Of the log-likelihood, at those.
+    gradient: PerEdge<S>,
     /// The negative of the Hessian.
-    curvature: Square,
+    curvature: Square<S>,
     /// The part of it that is never negative: the sum of the outer products of the scores.
-    information: Square,
+    information: Square<S>,
+    /// The value of each term, and its weight in the Hessian.
+    terms: Vec<[f64x8<S>; 2]>,
+    /// The best lengths so far, the gradient there, and the step from there.
+    base: [PerEdge<S>; 3],
+    /// The steps of Newton and of Fisher.
+    steps: [PerEdge<S>; 2],
 }
 
-/// The greatest log-likelihood of the `observed` classes, up to a constant, and its lengths.
-#[inline(always)]
-pub(super) fn maximize(
-    topology: &Topology,
-    observed: &[(usize, f64)],
-    start: PerEdge,
-) -> (f64, PerEdge) {
-    let mut terms = vec![(0.0, 0.0); topology.rates.len()];
-    let (mut best, mut trial): (Option<Point>, _) = (None, start);
-    let (mut step, mut halvings) = (PerEdge::default(), 0);
-    for _ in 0..MOST_STEPS * MOST_HALVINGS {
-        let point = evaluate(topology, observed, trial, &mut terms);
-        let base = match &mut best {
-            Some(best) if point.log_likelihood <= best.log_likelihood => {
-                (step, halvings) = (step.map(|part| part / 2.0), halvings + 1);
-                if halvings > MOST_HALVINGS {
-                    break;
+impl<S: Simd> Newton<S> {
+    #[inline(always)]
+    pub(super) fn new(simd: S) -> Self {
+        let none = [f64x8::splat(simd, 0.0); MOST_EDGES];
+        let [curvature, information] = [[none; MOST_EDGES]; 2];
+        let (terms, base, steps) = (Vec::new(), [none; 3], [none; 2]);
+        Self { simd, trial: none, gradient: none, curvature, information, terms, base, steps }
+    }
+
+    /// The greatest log-likelihood of the `observed` classes, up to a constant.
+    #[inline(always)]
+    pub(super) fn maximize(
+        &mut self,
+        topology: &Topology,
+        observed: &[(usize, f64x8<S>)],
+    ) -> f64x8<S> {
+        let (edges, zero) = (topology.edge_count().min(MOST_EDGES), f64x8::splat(self.simd, 0.0));
+        let (mut best, mut halvings, mut is_open) =
+            (zero + f64::NEG_INFINITY, zero, zero.simd_eq(zero));
+        self.terms.resize(topology.rates.len(), [zero; 2]);
+        for trial in 0..MOST_TRIALS {
+            let log_likelihood = self.evaluate(topology, edges, observed);
+            let is_better =
+                if trial == 0 { is_open } else { is_open & log_likelihood.simd_gt(best) };
+            best = is_better.select(log_likelihood, best);
+            halvings = is_better.select(zero, halvings + 1.0);
+            self.find_direction(edges);
+            let (is_stuck, mut gain, mut longest) = (halvings.simd_gt(MOST_HALVINGS), zero, zero);
+            for edge in 0..edges {
+                let [lengths, gradient, step] = &mut self.base;
+                lengths[edge] = is_better.select(self.trial[edge], lengths[edge]);
+                gradient[edge] = is_better.select(self.gradient[edge], gradient[edge]);
+                step[edge] =
+                    is_better.select(self.steps[0][edge], is_stuck.select(zero, step[edge] * 0.5));
+                self.trial[edge] =
+                    is_open.select(within_bounds(lengths[edge] + step[edge]), self.trial[edge]);
+                let change = (self.trial[edge] - lengths[edge]).abs();
+                (gain, longest) = (gain + gradient[edge].abs() * change, longest.max(change));
+            }
+            is_open &=
+                !(gain.simd_lt(NEGLIGIBLE_GAIN) & longest.simd_lt(NEGLIGIBLE_STEP) | is_stuck);
+            if !is_open.any_true() {
+                break;
+            }
+        }
+        best
+    }
+
+    /// The log-likelihood of the trial. It leaves its derivatives behind.
+    #[inline(always)]
+    fn evaluate(
+        &mut self,
+        topology: &Topology,
+        edges: usize,
+        observed: &[(usize, f64x8<S>)],
+    ) -> f64x8<S> {
+        let zero = f64x8::splat(self.simd, 0.0);
+        for (term, rates) in self.terms.iter_mut().zip(&topology.rates) {
+            let mut exponent = zero;
+            for &(edge, rate) in rates {
+                exponent -= self.trial[edge] * rate;
+            }
+            *term = [exp(exponent), zero];
+        }
+        for edge in 0..edges {
+            self.gradient[edge] = zero;
+            self.information[edge][..=edge].fill(zero);
+        }
+        let (mut log_likelihood, slopes) = (zero, &mut self.steps[1]);
+        for &(class, count) in observed {
+            let sums = &topology.sums[class];
+            let probability = combine(zero, &sums[0], &self.terms);
+            // What is left of an impossible pattern is rounding.
+            let is_possible = probability.simd_ge(1e-13);
+            let probability = is_possible.select(probability, zero + 1.0);
+            log_likelihood += (is_possible | count.simd_eq(zero))
+                .select(count * ln(probability), zero + f64::NEG_INFINITY);
+            let inverse = (zero + 1.0) / probability;
+            let share = is_possible.select(count * inverse, zero);
+            for edge in 0..edges {
+                slopes[edge] = combine(zero, &sums[edge + 1], &self.terms);
+                self.gradient[edge] += share * slopes[edge];
+                let factor = share * inverse * slopes[edge];
+                for (cell, &slope) in self.information[edge].iter_mut().zip(&slopes[..edge + 1]) {
+                    *cell += factor * slope;
                 }
-                best
             }
-            _ => {
-                (step, halvings) = (direction(&point, topology.edge_count()), 0);
-                best.insert(point)
+            for &(term, coefficient) in &sums[0] {
+                self.terms[term][1] += share * coefficient;
             }
-        };
-        let (mut gain, mut longest) = (0.0, 0.0_f64);
-        for edge in 0..topology.edge_count() {
-            trial[edge] = (base.lengths[edge] + step[edge]).clamp(0.0, LONGEST);
-            gain += (base.gradient[edge] * (trial[edge] - base.lengths[edge])).abs();
-            longest = longest.max((trial[edge] - base.lengths[edge]).abs());
         }
-        if gain < NEGLIGIBLE_GAIN && longest < NEGLIGIBLE_STEP {
-            return (base.log_likelihood, trial);
+        for term in &mut self.terms {
+            term[0] *= term[1];
         }
-    }
-    best.map_or((f64::NEG_INFINITY, start), |best| (best.log_likelihood, best.lengths))
-}
-
-/// `terms` is room for the value of each term and its weight in the Hessian.
-#[inline(always)]
-fn evaluate(
-    topology: &Topology,
-    observed: &[(usize, f64)],
-    lengths: PerEdge,
-    terms: &mut [(f64, f64)],
-) -> Point {
-    let edges = topology.edge_count();
-    for (term, rates) in terms.iter_mut().zip(&topology.rates) {
-        *term = (
-            (-rates[..edges].iter().zip(&lengths).map(|(rate, length)| rate * length).sum::<f64>())
-                .exp(),
-            0.0,
-        );
-    }
-    let (mut log_likelihood, mut gradient, mut information) =
-        (0.0, PerEdge::default(), Square::default());
-    for &(class, count) in observed {
-        let (mut probability, mut slopes) = (0.0, PerEdge::default());
-        for &(term, coefficient) in &topology.coefficients[class] {
-            probability += coefficient * terms[term].0;
-            add_scaled(&mut slopes, -coefficient * terms[term].0, &topology.rates[term]);
-        }
-        // What is left of an impossible pattern is rounding.
-        if probability < 1e-13 {
-            log_likelihood = f64::NEG_INFINITY;
-            break;
-        }
-        log_likelihood += count * probability.ln();
-        let (share, inverse) = (count / probability, probability.recip());
-        add_scaled(&mut gradient, share, &slopes);
+        let mut products = topology.products.iter();
         for edge in 0..edges {
-            add_scaled(&mut information[edge], share * inverse * slopes[edge], &slopes);
+            for (other, product) in (0..=edge).zip(&mut products) {
+                self.curvature[edge][other] =
+                    combine(self.information[edge][other], product, &self.terms);
+            }
         }
-        for &(term, coefficient) in &topology.coefficients[class] {
-            terms[term].1 += share * coefficient;
-        }
+        log_likelihood
     }
-    let mut curvature = information;
-    for ((value, weight), rates) in terms.iter().zip(&topology.rates) {
+
+    /// Makes the first of the steps an ascending one. An edge that its own slope and curvature carry to a bound goes
+    /// straight there, and the others take Newton's step, or Fisher's where the likelihood is not concave.
+    #[inline(always)]
+    fn find_direction(&mut self, edges: usize) {
+        let zero = f64x8::splat(self.simd, 0.0);
+        let (mut is_fixed, mut to_bound) = ([zero.simd_lt(zero); MOST_EDGES], [zero; MOST_EDGES]);
         for edge in 0..edges {
-            add_scaled(&mut curvature[edge], -value * weight * rates[edge], rates);
+            let alone = self.trial[edge]
+                + self.gradient[edge] / self.information[edge][edge].max(zero + f64::MIN_POSITIVE);
+            to_bound[edge] = within_bounds(alone) - self.trial[edge];
+            is_fixed[edge] =
+                !within_bounds(alone).simd_eq(alone) & to_bound[edge].abs().simd_le(0.01);
+        }
+        let mut is_solved = [zero.simd_lt(zero); 2];
+        for (way, (matrix, ridge)) in
+            [(&mut self.curvature, 0.0), (&mut self.information, 1e-9)].into_iter().enumerate()
+        {
+            if !is_solved[0].all_true() {
+                is_solved[way] =
+                    solve(matrix, ridge, &self.gradient, &is_fixed[..edges], &mut self.steps[way]);
+            }
+        }
+        let (mut longest, [steps, fisher]) = (zero + LONGEST_STEP, &mut self.steps);
+        for edge in 0..edges {
+            let free = is_solved[0].select(steps[edge], fisher[edge]);
+            steps[edge] = (is_solved[0] | is_solved[1])
+                .select(is_fixed[edge].select(to_bound[edge], free), zero);
+            longest = longest.max(steps[edge].abs());
+        }
+        let scale = (zero + LONGEST_STEP) / longest;
+        for step in &mut steps[..edges] {
+            *step *= scale;
         }
     }
-    Point { lengths, log_likelihood, gradient, curvature, information }
 }
 
 #[inline(always)]
-fn add_scaled(total: &mut PerEdge, factor: f64, values: &PerEdge) {
-    for lane in 0..total.len() {
-        total[lane] += factor * values[lane];
-    }
+fn within_bounds<S: Simd>(lengths: f64x8<S>) -> f64x8<S> {
+    let zero = f64x8::splat(lengths.simd, 0.0);
+    lengths.simd_gt(LONGEST).select(zero + LONGEST, lengths.simd_gt(zero).select(lengths, zero))
 }
 
-/// An ascending step. An edge that its own slope and curvature carry to a bound goes straight there,
-/// and the others take Newton's step, or Fisher's where the likelihood is not concave.
+/// `sum`, and the values of some `terms` times their coefficients.
 #[inline(always)]
-fn direction(point: &Point, edges: usize) -> PerEdge {
-    let mut bound = [None; 8];
-    for (edge, bound) in bound.iter_mut().enumerate().take(edges) {
-        let alone = point.lengths[edge]
-            + point.gradient[edge] / point.information[edge][edge].max(f64::MIN_POSITIVE);
-        let target = alone.clamp(0.0, LONGEST);
-        if target != alone && (target - point.lengths[edge]).abs() <= 0.01 {
-            *bound = Some(target - point.lengths[edge]);
-        }
+fn combine<S: Simd>(
+    mut sum: f64x8<S>,
+    coefficients: &[(usize, f64)],
+    terms: &[[f64x8<S>; 2]],
+) -> f64x8<S> {
+    for &(term, coefficient) in coefficients {
+        sum += terms[term][0] * coefficient;
     }
-    let newton = solve(point.curvature, point.gradient, &bound[..edges], 0.0);
-    let step = newton
-        .or_else(|| solve(point.information, point.gradient, &bound[..edges], 1e-9))
-        .unwrap_or_default();
-    let longest = step.iter().fold(0.0, |longest: f64, part| longest.max(part.abs()));
-    step.map(|part| part * (LONGEST_STEP / longest).min(1.0))
+    sum
 }
 
-/// Solves for the parts that are not `fixed`, by elimination; `None` unless that block, with `ridge`
+/// Solves for the parts that are not fixed, by elimination within `matrix`. Says where that block, with `ridge`
 /// added, is positive definite.
 #[inline(always)]
-fn solve(
-    mut matrix: Square,
-    mut values: PerEdge,
-    fixed: &[Option<f64>],
+fn solve<S: Simd>(
+    matrix: &mut Square<S>,
     ridge: f64,
-) -> Option<PerEdge> {
-    let free = || (0..fixed.len()).filter(|&edge| fixed[edge].is_none());
-    for pivot in free() {
-        matrix[pivot][pivot] += ridge;
-        let row = matrix[pivot];
-        if row[pivot].is_nan() || row[pivot] <= 0.0 {
-            return None;
-        }
-        for other in free().filter(|&other| other != pivot) {
-            let factor = -matrix[other][pivot] / row[pivot];
-            add_scaled(&mut matrix[other], factor, &row);
-            values[other] += factor * values[pivot];
+    values: &PerEdge<S>,
+    is_fixed: &[mask64x8<S>],
+    parts: &mut PerEdge<S>,
+) -> mask64x8<S> {
+    let (edges, zero) = (is_fixed.len(), f64x8::splat(values[0].simd, 0.0));
+    let mut is_definite = zero.simd_eq(zero);
+    parts[..edges].copy_from_slice(&values[..edges]);
+    for pivot in 0..edges {
+        let diagonal = matrix[pivot][pivot] + ridge;
+        is_definite &= is_fixed[pivot] | diagonal.simd_gt(zero);
+        // A fixed part is as if its diagonal were infinite.
+        let inverse = is_fixed[pivot].select(zero, (zero + 1.0) / diagonal);
+        matrix[pivot][pivot] = inverse;
+        for row in pivot + 1..edges {
+            let factor = matrix[row][pivot] * inverse;
+            let (above, [own, ..]) = matrix.split_at_mut(row) else { break };
+            for (cell, other) in own[pivot + 1..].iter_mut().zip(&above[pivot + 1..]) {
+                *cell -= factor * other[pivot];
+            }
+            own[row] -= factor * own[pivot];
+            parts[row] -= factor * parts[pivot];
         }
     }
-    let mut step = PerEdge::default();
-    for (edge, fixed) in fixed.iter().enumerate() {
-        step[edge] = fixed.unwrap_or_else(|| values[edge] / matrix[edge][edge]);
+    for pivot in (0..edges).rev() {
+        let mut rest = parts[pivot];
+        for row in pivot + 1..edges {
+            rest -= matrix[row][pivot] * parts[row];
+        }
+        parts[pivot] = rest * matrix[pivot][pivot];
     }
-    Some(step)
+    is_definite
 }

@@ -13,6 +13,8 @@ use crate::sequence::planes::Planes;
 
 /// The planes of a pair: the same base, a transition (under JC69 any difference), a transversion.
 const RELATIONS: usize = 3;
+/// The planes of so many blocks of sites stay in the cache.
+pub(super) const BLOCKS_AT_ONCE: usize = 8;
 
 #[derive(Clone, Debug)]
 pub(super) struct Class {
@@ -59,46 +61,65 @@ impl Patterns {
         self.classes[0].states.len()
     }
 
-    /// The classes that occur among `taxa`, each with its number of sites.
+    /// The number of planes that the classes are made of.
+    pub(super) fn plane_count(&self) -> usize {
+        RELATIONS * row_start(self.size()) + self.size()
+    }
+
+    /// Adds the sites of each class among `taxa` to this `lane` of `counts`. `planes` is room for the work.
     #[inline(always)]
     pub(super) fn count<S: Simd>(
         &self,
-        simd: S,
         sequences: &Planes,
         taxa: &[usize],
-    ) -> Vec<(usize, f64)> {
-        let of_pairs = RELATIONS * row_start(taxa.len());
-        let none = u64x8::splat(simd, 0);
-        let mut planes = vec![none; of_pairs + taxa.len()];
-        let mut counts = vec![0; self.classes.len()];
-        for block in 0..sequences.of::<3>(0).len() {
-            let of =
-                |place: usize| sequences.of::<3>(taxa[place])[block].map(|bits| bits.load(simd));
-            let mut ever_unknown = 0;
-            for ((i, j), planes) in pairs(taxa.len()).zip(planes.chunks_exact_mut(RELATIONS)) {
-                let (a, b) = (of(i), of(j));
-                let (both, low, high) = (a[0] & b[0], a[1] ^ b[1], a[2] ^ b[2]);
-                let transverted = if self.tells_transitions { both & high } else { none };
-                planes.copy_from_slice(&[
-                    both & !(low | high),
-                    both & (low | high) & !transverted,
-                    transverted,
-                ]);
-                ever_unknown |= u8::from(b[0].simd_ne(both).any_true()) << i
-                    | u8::from(a[0].simd_ne(both).any_true()) << j;
+        planes: &mut [u64x8<S>],
+        (counts, lane): (&mut [[f64; 8]], usize),
+    ) {
+        let (simd, mut rows) = (planes[0].simd, [sequences.of::<3>(taxa[0]); 5]);
+        rows.iter_mut().zip(taxa).for_each(|(row, &taxon)| *row = sequences.of::<3>(taxon));
+        let (none, rows) = (u64x8::splat(simd, 0), &rows[..taxa.len()]);
+        let transversions = if self.tells_transitions { !none } else { none };
+        let stride = self.plane_count();
+        for first in (0..rows[0].len()).step_by(BLOCKS_AT_ONCE) {
+            let (blocks, mut ever_unknown) = (first..rows[0].len().min(first + BLOCKS_AT_ONCE), 0);
+            for (block, planes) in blocks.clone().zip(planes.chunks_exact_mut(stride)) {
+                let (related, unknown) = planes.split_at_mut(stride - rows.len());
+                let (mut related, mut anywhere) =
+                    (related.as_chunks_mut::<RELATIONS>().0.iter_mut(), none);
+                for (place, a) in rows.iter().map(|row| &row[block]).enumerate() {
+                    for (b, planes) in rows[..place].iter().map(|row| &row[block]).zip(&mut related)
+                    {
+                        let both = a[0].load(simd) & b[0].load(simd);
+                        let (low, high) =
+                            (a[1].load(simd) ^ b[1].load(simd), a[2].load(simd) ^ b[2].load(simd));
+                        let transverted = both & high & transversions;
+                        *planes =
+                            [both & !(low | high), both & (low | high) & !transverted, transverted];
+                    }
+                    unknown[place] = !a[0].load(simd);
+                    anywhere |= a[0].load(simd);
+                }
+                for (place, &unknown) in
+                    unknown.iter().enumerate().filter(|_| sequences.complete_sites.is_none())
+                {
+                    ever_unknown |=
+                        u8::from(!(unknown & anywhere).simd_eq(none).all_true()) << place;
+                }
             }
-            (0..taxa.len()).for_each(|place| planes[of_pairs + place] = !of(place)[0]);
-            for (count, class) in counts.iter_mut().zip(&self.classes) {
+            let planes = &planes[..blocks.len() * stride];
+            for (counts, class) in counts.iter_mut().zip(&self.classes) {
                 if class.unknown & !ever_unknown == 0 {
-                    let sites = class.planes.iter().fold(!none, |all, &at| all & planes[at]);
-                    *count += sites.count_ones().reduce_sum();
+                    let mut count = none;
+                    for planes in planes.chunks_exact(stride) {
+                        let mut sites = !none;
+                        for &plane in &class.planes {
+                            sites &= planes[plane];
+                        }
+                        count += sites.count_ones();
+                    }
+                    counts[lane] += count.reduce_sum() as i64 as f64;
                 }
             }
         }
-        (0..)
-            .zip(counts)
-            .filter(|class| class.1 > 0)
-            .map(|(class, count)| (class, count as f64))
-            .collect()
     }
 }

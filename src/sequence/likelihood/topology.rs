@@ -4,18 +4,31 @@
 //! is a signed sum of *terms* exp(−Σ rate · length), one for each way to give the leaves characters
 //! of the group that cancel (Evans and Speed 1993; Hendy and Penny 1993).
 
-use super::PerEdge;
+use fearless_simd::{f64x8, prelude::*};
+
+use super::MOST_EDGES;
 use super::patterns::Patterns;
 use crate::Tree;
+use crate::matrix::{pair_index, pairs};
+
+/// The numbers that are not 0, with their places.
+type Sparse = Vec<(usize, f64)>;
 
 #[derive(Clone, Debug)]
 pub(super) struct Topology {
     /// For each term, its rate on each edge.
-    pub(super) rates: Vec<PerEdge>,
-    /// For each class, the coefficient of each term. A constant factor of a class is left out.
-    pub(super) coefficients: Vec<Vec<(usize, f64)>>,
-    /// For each edge, the leaves on its two sides.
-    sides: Vec<[Vec<usize>; 2]>,
+    pub(super) rates: Vec<Sparse>,
+    /// For each class, the coefficients of the terms in its probability, and then in the slope of that along each
+    /// edge. A constant factor of a class is left out.
+    pub(super) sums: Vec<Vec<Sparse>>,
+    /// For each edge and each up to it, the negative product of their rates in each term.
+    pub(super) products: Vec<Sparse>,
+    /// For each edge, its four-point estimates: the coefficients of the distances of the pairs.
+    estimates: Vec<Vec<Sparse>>,
+}
+
+fn sparse(dense: impl IntoIterator<Item = f64>) -> Sparse {
+    dense.into_iter().enumerate().filter(|&(_, value)| value != 0.0).collect()
 }
 
 impl Topology {
@@ -38,7 +51,7 @@ impl Topology {
             if product(&sides[0][0]) != product(&sides[0][1]) {
                 continue;
             }
-            let mut own = PerEdge::default();
+            let mut own = [0.0; MOST_EDGES];
             for (rate, [below, _]) in own.iter_mut().zip(&sides) {
                 *rate = [0.0, decay_rates[0], decay_rates[1], decay_rates[0]]
                     [usize::from(product(below))];
@@ -59,35 +72,64 @@ impl Topology {
                 coefficients[term] += class.states.iter().enumerate().map(sign).product::<f64>();
             }
         }
-        let sparse = |dense: Vec<f64>| {
-            dense.into_iter().enumerate().filter(|&(_, coefficient)| coefficient != 0.0).collect()
+        let sums_of = |class: &Vec<f64>| {
+            let slope = |edge: usize| {
+                sparse(class.iter().zip(&rates).map(|(own, rates)| -own * rates[edge]))
+            };
+            std::iter::once(sparse(class.clone())).chain((0..sides.len()).map(slope)).collect()
         };
-        Self { rates, coefficients: coefficients.into_iter().map(sparse).collect(), sides }
+        let triangle = (0..sides.len()).flat_map(|edge| (0..=edge).map(move |other| (edge, other)));
+        Self {
+            sums: coefficients.iter().map(sums_of).collect(),
+            products: triangle
+                .map(|(a, b)| sparse(rates.iter().map(|rates| -rates[a] * rates[b])))
+                .collect(),
+            rates: rates.iter().copied().map(sparse).collect(),
+            estimates: sides.iter().map(|sides| estimates(sides, size)).collect(),
+        }
     }
 
-    pub(super) fn edge_count(&self) -> usize {
-        self.sides.len()
-    }
-
-    /// Rough positive lengths, from the least four-point estimate of each edge.
     #[inline(always)]
-    pub(super) fn lengths_from(&self, distance: impl Fn(usize, usize) -> f64) -> PerEdge {
-        fn ends(side: &[usize]) -> impl Iterator<Item = (usize, usize)> {
-            // A leaf alone pairs with itself.
-            let alone = (side.len() == 1).then(|| (side[0], side[0]));
-            crate::matrix::pairs(side.len()).map(|(a, b)| (side[a], side[b])).chain(alone)
-        }
-        let mut lengths = PerEdge::default();
-        for (length, [below, above]) in lengths.iter_mut().zip(&self.sides) {
-            let mut least = f64::INFINITY;
-            for (i, j) in ends(below) {
-                for (k, l) in ends(above) {
-                    let across = distance(i, k) + distance(i, l) + distance(j, k) + distance(j, l);
-                    least = least.min(across / 4.0 - (distance(i, j) + distance(k, l)) / 2.0);
-                }
-            }
-            *length = least.clamp(1e-3, 2.0);
-        }
-        lengths
+    pub(super) fn edge_count(&self) -> usize {
+        self.estimates.len()
     }
+
+    /// Rough positive `lengths`, from the least estimate of each edge.
+    #[inline(always)]
+    pub(super) fn guess<S: Simd>(&self, distances: &[f64x8<S>], lengths: &mut [f64x8<S>]) {
+        let zero = f64x8::splat(distances[0].simd, 0.0);
+        for (length, estimates) in lengths.iter_mut().zip(&self.estimates) {
+            let mut least = zero + 2.0;
+            for estimate in estimates {
+                let mut sum = zero;
+                for &(pair, coefficient) in estimate {
+                    sum += distances[pair] * coefficient;
+                }
+                least = least.min(sum);
+            }
+            *length = least.max(zero + 1e-3);
+        }
+    }
+}
+
+/// One for each two leaves on either side of an edge. A leaf alone pairs with itself.
+fn estimates([below, above]: &[Vec<usize>; 2], size: usize) -> Vec<Sparse> {
+    let ends = |side: &[usize]| match side {
+        &[alone] => vec![(alone, alone)],
+        _ => pairs(side.len()).map(|(a, b)| (side[a], side[b])).collect(),
+    };
+    let estimate = |((i, j), (k, l))| {
+        let mut dense = vec![0.0; pairs(size).count()];
+        let terms =
+            [(i, k, 0.25), (i, l, 0.25), (j, k, 0.25), (j, l, 0.25), (i, j, -0.5), (k, l, -0.5)];
+        terms
+            .into_iter()
+            .filter(|(a, b, _)| a != b)
+            .for_each(|(a, b, share)| dense[pair_index(a, b)] += share);
+        sparse(dense)
+    };
+    let quartets = ends(below)
+        .into_iter()
+        .flat_map(|near| ends(above).into_iter().map(move |far| (near, far)));
+    quartets.map(estimate).collect()
 }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::cells::{Dialect, Marks, name_in, value_in};
 use crate::error::ReadCause;
 use crate::io::matrix::Suspicion;
+use crate::io::text::leading_number;
 use crate::io::{Column, Layout};
 use crate::text::Excerpt;
 
@@ -31,8 +32,42 @@ pub(super) enum Line<'a> {
 }
 
 impl ListLayout {
+    /// A shortcut for the usual line: its names and its value, if no cell is empty, padded, quoted or escaped.
+    #[inline(always)]
+    fn plain_cells<'a>(&self, line: &'a str) -> Option<[&'a str; 3]> {
+        let (bytes, mut wanted, mut start) = (line.as_bytes(), [""; 3], 0);
+        let is_plain = |byte: u8| (b'('..=b'~').contains(&byte);
+        let mut ends = memchr::memchr_iter(self.dialect.delimiter, bytes);
+        for column in 0..self.width {
+            let end = ends.next().unwrap_or(line.len());
+            if end <= start || !is_plain(bytes[start]) || !is_plain(bytes[end - 1]) {
+                return None;
+            }
+            for (wanted, _) in wanted.iter_mut().zip(self.columns).filter(|pair| pair.1 == column) {
+                *wanted = &line[start..end];
+            }
+            start = end + 1;
+        }
+        (start > line.len() && !wanted.contains(&"")).then_some(wanted)
+    }
+
     /// `None` for an empty line or a comment. The value's decimal mark is noted in `marks`.
+    #[inline(always)]
     pub(super) fn parse<'a>(&self, line: &'a str, marks: &mut Marks) -> Option<Line<'a>> {
+        if self.dialect.indent == 0
+            && !self.dialect.splits_at_blanks()
+            && self.header.as_deref() != Some(line)
+            && let Some([first, second, cell]) = self.plain_cells(line)
+            && let Some((value, length)) = leading_number(cell.as_bytes())
+            && length == cell.len()
+        {
+            marks.note_plain(cell);
+            return Some(Line::Pair([first.into(), second.into()], value));
+        }
+        self.parse_any(line, marks)
+    }
+
+    fn parse_any<'a>(&self, line: &'a str, marks: &mut Marks) -> Option<Line<'a>> {
         if self.header.as_deref() == Some(line.trim()) {
             return Some(Line::Header);
         }
@@ -78,5 +113,48 @@ impl ListLayout {
             (Some(self.dialect.delimiter), Some(self.header.is_some()));
         let numbers = self.columns.map(|column| Column::Number(self.dialect.indent + column + 1));
         layout.columns.get_or_insert(numbers);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    #[test]
+    fn the_shortcut_reads_a_line_as_the_long_way_does() {
+        let cells = [
+            "a", "b c", "0.25", "7", "1e-3", "2.5%", "1,5", " a", "\"a\tb\"", "'=a", "#a", "", "é",
+            "3 ",
+        ];
+        let (dialect, random) = (Dialect { delimiter: b'\t', indent: 0 }, &mut Random::new(1));
+        let header = Some("a\ta\t7\ta".to_owned());
+        let layout = ListLayout {
+            dialect,
+            header,
+            columns: [1, 0, 2],
+            width: 4,
+            missing: None,
+            suspicion: None,
+        };
+        let spelt = |line: Option<Line<'_>>| {
+            line.map(|line| match line {
+                Line::Pair(names, value) => format!("{names:?} {value}"),
+                Line::Header => String::new(),
+                Line::Faulty(cause, name) => format!("{cause} {name}"),
+            })
+        };
+        for _ in 0..20_000 {
+            let among = 5 + random.below(10);
+            let line = Vec::from_iter((0..3 + random.below(3)).map(|_| cells[random.below(among)]))
+                .join("\t");
+            let [short, long] = &mut [Marks::default(), Marks::default()];
+            assert_eq!(
+                spelt(layout.parse(&line, short)),
+                spelt(layout.parse_any(&line, long)),
+                "{line:?}"
+            );
+            assert_eq!(short.state(), long.state());
+        }
     }
 }

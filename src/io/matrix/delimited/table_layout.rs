@@ -81,6 +81,16 @@ impl Columns {
                 cells.next();
                 continue;
             }
+            // From here on no cell is special, and so `index` may fall behind.
+            if index % 4 == 0
+                && ignored.peek().is_none()
+                && last.is_none()
+                && (first.is_none() || index > name_at)
+            {
+                let before = row.values.len();
+                cells.plain_run(&row.marks, &mut row.values);
+                row.filled = if row.values.len() > before { row.values.len() } else { row.filled };
+            }
             if index != name_at
                 && let Some((value, text)) = cells.plain_decimal()
             {

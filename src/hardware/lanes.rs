@@ -1,0 +1,68 @@
+//! The exponential and the logarithm of eight numbers at once, to about 10⁻¹⁵, with the same bits everywhere.
+
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
+
+use fearless_simd::{f64x8, prelude::*, u64x8};
+
+/// Adding it rounds a number to a whole one, which then stands in the lowest bits.
+const ROUNDER: f64 = (3_u64 << 51) as f64;
+
+/// For arguments from −700 to 700.
+#[inline(always)]
+pub(crate) fn exp<S: Simd>(x: f64x8<S>) -> f64x8<S> {
+    const COEFFICIENTS: [f64; 13] = {
+        let (mut inverse_factorials, mut k) = ([1.0; 13], 1);
+        while k < 13 {
+            inverse_factorials[k] = inverse_factorials[k - 1] / k as f64;
+            k += 1;
+        }
+        inverse_factorials
+    };
+    let rounded = x * LOG2_E + ROUNDER;
+    let power: u64x8<S> = (rounded.bitcast::<u64x8<S>>() + 1023) << 52;
+    polynomial(x - (rounded - ROUNDER) * LN_2, &COEFFICIENTS) * power.bitcast::<f64x8<S>>()
+}
+
+/// For positive, normal arguments.
+#[inline(always)]
+pub(crate) fn ln<S: Simd>(x: f64x8<S>) -> f64x8<S> {
+    const COEFFICIENTS: [f64; 9] =
+        [2., 2. / 3., 2. / 5., 2. / 7., 2. / 9., 2. / 11., 2. / 13., 2. / 15., 2. / 17.];
+    // x = 2^exponent · mantissa, with the mantissa between √½ and √2.
+    let shifted = x.bitcast::<u64x8<S>>() + (1.0_f64.to_bits() - FRAC_1_SQRT_2.to_bits());
+    let exponent = (shifted >> 52 | ROUNDER.to_bits()).bitcast::<f64x8<S>>() - (ROUNDER + 1023.0);
+    let mantissa: f64x8<S> = ((shifted & ((1 << 52) - 1)) + FRAC_1_SQRT_2.to_bits()).bitcast();
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    exponent * LN_2 + ratio * polynomial(ratio * ratio, &COEFFICIENTS)
+}
+
+/// Of an odd number of coefficients, the constant first. The even and the odd powers do not wait for each other.
+#[inline(always)]
+fn polynomial<S: Simd, const N: usize>(x: f64x8<S>, coefficients: &[f64; N]) -> f64x8<S> {
+    let square = x * x;
+    let (mut even, mut odd) =
+        (square * coefficients[N - 1] + coefficients[N - 3], square * coefficients[N - 2]);
+    for k in (1..N / 2 - 1).rev() {
+        (even, odd) =
+            (even * square + coefficients[2 * k], (odd + coefficients[2 * k + 1]) * square);
+    }
+    (even * square + coefficients[0]) + (odd + coefficients[1]) * x
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::hardware::simd::{available_levels, with_simd};
+
+    #[test]
+    fn they_agree_with_the_standard_functions() {
+        for (level, step) in available_levels()
+            .into_iter()
+            .flat_map(|level| (-400..100).map(move |step| (level, step)))
+        {
+            let x = f64::from(step) * 0.0917;
+            let [power, logarithm] = with_simd!(level, simd => [exp(f64x8::splat(simd, x))[7], ln(f64x8::splat(simd, x.exp()))[0]]);
+            assert!((power / x.exp() - 1.0).abs() < 1e-14 && (logarithm - x).abs() < 1e-14, "{x}");
+        }
+    }
+}

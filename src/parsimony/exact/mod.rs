@@ -1,0 +1,217 @@
+//! Every shortest tree, by branch and bound.
+
+mod bounds;
+mod branching;
+mod harvest;
+mod level;
+
+use std::collections::HashMap;
+use std::fmt;
+use std::ops::ControlFlow;
+
+use self::branching::Branching;
+use self::harvest::{Harvest, MOST_COUNTED};
+use super::kernel::Kernel;
+use super::{Characters, Search};
+use crate::progress::{Watcher, unwatched};
+use crate::tree::TreeBuilder;
+use crate::{Error, Progress, Result, Tree};
+
+/// Sets of leaves and of edges are bits of one number. One leaf may mark the root.
+const MOST_TAXA: usize = 63;
+
+/// Branch and bound on taxa (Hendy and Penny 1982): all binary trees of the least length, or near it.
+///
+/// **Formula.** Taxa are added one by one, each on every edge where a tree within the bound can still come of
+/// it. The next is always the taxon that has the least room. A partial tree must still gain a change for each
+/// state that it lacks, and one at each site where some taxon needs it on every edge that is left to that taxon.
+///
+/// **Copies** are sequences that differ at no site that tells trees apart. They are searched as one first. If
+/// there are too many trees with all of them, each stays beside its original, in a polytomy.
+///
+/// **Assumes** that no change costs less by way of a third state, and that the costs are whole multiples of a
+/// unit no smaller than a 20,000th of the largest.
+///
+/// **Costs** a time that grows exponentially, and the faster the more the sites conflict: 15 to 35 distinct taxa
+/// are within reach. It uses one thread.
+///
+/// ```
+/// use neighbor_joining::parsimony::{Characters, ExactSearch, Gaps};
+/// use neighbor_joining::sequence::Alignment;
+///
+/// let alignment = Alignment::new([("a", "AAA"), ("b", "AAC"), ("c", "CCA"), ("d", "CCC")])?;
+/// let characters = Characters::new(&alignment, Gaps::Missing)?;
+/// let near = ExactSearch::new().within(1.0).run(&characters)?;
+/// assert_eq!((near.length, near.count), (4.0, Some(2)));
+/// assert_eq!(near.trees[1].total_length(), 5.0);
+/// # Ok::<(), neighbor_joining::Error>(())
+/// ```
+#[must_use]
+pub struct ExactSearch<'a> {
+    within: f64,
+    most_trees: usize,
+    watcher: Box<dyn FnMut(Progress) -> ControlFlow<()> + 'a>,
+}
+
+/// The result of an [`ExactSearch`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Shortest {
+    /// The least length that any tree has.
+    pub length: f64,
+    /// The trees, the shortest first, with the edge lengths of their [`Score`](super::Score). They are all if
+    /// their number is `count`, and else some.
+    pub trees: Vec<Tree>,
+    /// The number of binary trees; `None` if it is above five million, or if copies make it too large to find.
+    pub count: Option<u64>,
+    /// Their strict consensus, without lengths. If there is no `count`, it is that of the trees in which copies
+    /// stay together; `None` if there are over five million even of those.
+    pub consensus: Option<Tree>,
+}
+
+impl Default for ExactSearch<'_> {
+    fn default() -> Self {
+        Self { within: 0.0, most_trees: 10_000, watcher: Box::new(unwatched) }
+    }
+}
+
+impl<'a> ExactSearch<'a> {
+    /// For the shortest trees alone, of which up to 10,000 are kept.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Takes in the trees that are longer than the shortest by no more than `steps`.
+    pub fn within(mut self, steps: f64) -> Self {
+        self.within = steps;
+        self
+    }
+
+    /// Keeps no more than so many trees, and at least one. The others are still counted.
+    pub fn most_trees(mut self, count: usize) -> Self {
+        self.most_trees = count.max(1);
+        self
+    }
+
+    /// Reports to `watcher`, which can cancel it, the millionths of all trees that are dealt with. The count
+    /// starts again if a shorter tree turns up.
+    pub fn watcher(mut self, watcher: impl FnMut(Progress) -> ControlFlow<()> + 'a) -> Self {
+        self.watcher = Box::new(watcher);
+        self
+    }
+
+    /// Searches.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooManyTaxa`] above 63 that are no copies; [`Error::SearchTooLarge`] if a sample of the search shows
+    /// that it would try over 10¹¹ partial trees; [`Error::InvalidParameter`] for costs that it cannot take, or
+    /// negative steps; [`Error::Cancelled`].
+    pub fn run(mut self, characters: &Characters) -> Result<Shortest> {
+        Error::require(self.within >= 0.0, "the number of extra steps", self.within, "0 or more")?;
+        if let Some([from, to, via]) = characters.costs.shortcut() {
+            let name = format_args!("the change from {from} to {to}");
+            let value = format_args!("cheaper by way of {via}");
+            return Err(Error::invalid(name, value, "the cheapest way, for an exact search"));
+        }
+        let taxa = Vec::from_iter(0..characters.alignment.taxon_count());
+        let kernel = Kernel::new(characters, &taxa)?;
+        let expected = "a 20,000th of the largest or more, for an exact search";
+        Error::require(kernel.unit.1, "the common measure of the costs", "too fine", expected)?;
+
+        let groups = copies(&kernel, taxa.len());
+        Error::limit_taxa("an exact search", groups.len(), MOST_TAXA)?;
+        let mut shortest = self.on_groups(characters, groups.clone(), None)?;
+        if groups.len() < taxa.len() {
+            // Copies can at least take every shape among themselves.
+            let shapes =
+                groups.iter().flat_map(|group| (2..group.len()).map(|size| (2 * size - 1) as f64));
+            let fewest = shortest
+                .count
+                .take()
+                .map_or(f64::INFINITY, |count| count as f64 * shapes.product::<f64>());
+            if taxa.len() <= MOST_TAXA && fewest <= MOST_COUNTED as f64 {
+                let apart = taxa.into_iter().map(|taxon| vec![taxon]).collect();
+                match self.on_groups(characters, apart, Some(shortest.length)) {
+                    Ok(all) if all.count.is_some() => return Ok(all),
+                    Ok(_) | Err(Error::SearchTooLarge { .. }) => {}
+                    Err(error) => return Err(error),
+                }
+            }
+        }
+        Ok(shortest)
+    }
+
+    /// With the taxa of each group as one leaf. The least `length` may be known.
+    fn on_groups(
+        &mut self,
+        characters: &Characters,
+        mut groups: Vec<Vec<usize>>,
+        length: Option<f64>,
+    ) -> Result<Shortest> {
+        let labels = &characters.alignment.labels;
+        let kernel_of = |groups: &[Vec<usize>]| {
+            Kernel::new(characters, &Vec::from_iter(groups.iter().map(|group| group[0])))
+        };
+        let (outermost, last) =
+            (bounds::outermost(&kernel_of(&groups)?, groups.len()), groups.len() - 1);
+        groups.swap(outermost, last);
+        let kernel = kernel_of(&groups)?;
+        let (trees, count, consensus) = if kernel.leaf_count < 3 {
+            let mut star = TreeBuilder::new(labels.clone());
+            if labels.len() > 1 {
+                let tops = Vec::from_iter(groups.iter().map(|group| match group[..] {
+                    [only] => only,
+                    _ => star.join(group.iter().map(|&taxon| (taxon, None))),
+                }));
+                (tops.len() > 1).then(|| star.join(tops.into_iter().map(|top| (top, None))));
+            }
+            let tree = star.finish();
+            (vec![tree.clone()], Some(1), Some(tree))
+        } else {
+            let least = match length {
+                Some(length) => (length / kernel.unit.0).round() as u64 - kernel.fixed_length,
+                None => Search::new().climb(&kernel, None, &mut false)?.1,
+            };
+            let harvest = self.harvest(&kernel, least, length.is_some())?;
+            let trees = harvest.shapes().map(|shape| shape.to_tree(labels, &groups)).collect();
+            (trees, harvest.count(), harvest.consensus(labels, &groups))
+        };
+        let scored = trees.iter().map(|tree: &Tree| Ok(characters.score(tree)?.tree().clone()));
+        let trees: Vec<Tree> = scored.collect::<Result<_>>()?;
+        Ok(Shortest { length: characters.length(&trees[0])?, trees, count, consensus })
+    }
+
+    /// Some tree has the length `least`.
+    fn harvest(&mut self, kernel: &Kernel, mut least: u64, mut is_proven: bool) -> Result<Harvest> {
+        let within = (self.within / kernel.unit.0 + 1e-9).min(1e18) as u64;
+        let watcher: Watcher<'_> = &mut self.watcher;
+        let mut branching = Branching::new(kernel, watcher)?;
+        branching.refuse_if_endless((least + within).saturating_sub(1))?;
+        loop {
+            let mut harvest = Harvest::new(least, within, self.most_trees, is_proven);
+            branching.run(&mut harvest)?;
+            if harvest.least == least {
+                return Ok(harvest);
+            }
+            (least, is_proven) = (harvest.least, true);
+        }
+    }
+}
+
+/// The first so many leaves of `kernel`, in groups that it cannot tell apart.
+fn copies(kernel: &Kernel, taxa: usize) -> Vec<Vec<usize>> {
+    let (mut groups, mut places) = (Vec::<Vec<usize>>::new(), HashMap::new());
+    for taxon in 0..taxa {
+        let place = *places.entry(kernel.leaf(taxon)).or_insert(groups.len());
+        groups.resize(groups.len().max(place + 1), Vec::new());
+        groups[place].push(taxon);
+    }
+    groups
+}
+
+impl fmt::Debug for ExactSearch<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ExactSearch").field("within", &self.within).finish_non_exhaustive()
+    }
+}
