@@ -124,8 +124,9 @@ impl Agglomerator {
     ///
     /// Where only one of two joined nodes has a distance to a third, the new node takes that one.
     ///
-    /// With [`IncompleteQ`](super::IncompleteQ) this takes O(n³) time while a hole is left: seconds for 1,000
-    /// taxa, where a complete matrix takes a hundredth. For more, [`fill`](crate::fill) the holes first.
+    /// With [`IncompleteQ`](super::IncompleteQ) this takes O(n³) time while a hole is left: seconds
+    /// for 1,000 taxa, where a complete matrix takes a hundredth. For more, [`fill`](crate::fill)
+    /// the holes first.
     ///
     /// # Errors
     ///

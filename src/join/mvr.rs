@@ -16,8 +16,8 @@ enum Source {
     Matrix(Arc<IncompleteMatrix>),
 }
 
-/// MVR's edge lengths and reduction, for independent distances with known variances V (Gascuel 2000,
-/// J. Classif. 17:67).
+/// MVR's edge lengths and reduction, for independent distances with known variances V (Gascuel
+/// 2000, J. Classif. 17:67).
 ///
 /// The edge of x is ½ d(x, y) plus half the mean of d(x, i) − d(y, i), weighted by
 /// 1/(V(x, i) + V(y, i)). Each other node has its own μ(i) = V(y, i)/(V(x, i) + V(y, i)), and then

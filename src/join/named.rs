@@ -29,8 +29,8 @@ impl Agglomerator {
         Self::coupled(QCriterion, mvr)
     }
 
-    /// NJ*: [`nj`] for [incomplete matrices](Self::build_incomplete), by [`IncompleteQ`] (Criscuolo and
-    /// Gascuel 2008).
+    /// NJ*: [`nj`] for [incomplete matrices](Self::build_incomplete), by [`IncompleteQ`] (Criscuolo
+    /// and Gascuel 2008).
     ///
     /// ```
     /// use neighbor_joining::{Agglomerator, IncompleteMatrix, Tree};

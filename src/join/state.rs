@@ -119,8 +119,8 @@ impl State {
         self.forest.taxa_below(self.ids[position])
     }
 
-    /// Ends the run with an error of your own, from wherever a component cannot return one. The run gives
-    /// it as [`Error::Custom`]. Returns NaN, as an answer for the meantime.
+    /// Ends the run with an error of your own, from wherever a component cannot return one. The run
+    /// gives it as [`Error::Custom`]. Returns NaN, as an answer for the meantime.
     ///
     /// ```
     /// use neighbor_joining::join::{MeanLengths, Pair, QCriterion};

@@ -44,8 +44,8 @@ impl<T: Scalar> IncompleteMatrix<T> {
     }
 }
 
-/// A square table, with `NA` for a missing distance. `{matrix:.3}` rounds to three decimals. For a file,
-/// use a [`MatrixWriter`](crate::io::MatrixWriter).
+/// A square table, with `NA` for a missing distance. `{matrix:.3}` rounds to three decimals. For a
+/// file, use a [`MatrixWriter`](crate::io::MatrixWriter).
 impl<T: Scalar> fmt::Display for IncompleteMatrix<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write_table(self.taxon_count(), f)

@@ -26,8 +26,8 @@ pub struct IncompleteMatrix<T: Scalar = f64> {
 }
 
 impl<T: Scalar> IncompleteMatrix<T> {
-    /// Copies a square array or view, in which NaN is a missing distance. One direction of a pair is
-    /// enough; two must agree as the default [`Symmetry`] says.
+    /// Copies a square array or view, in which NaN is a missing distance. One direction of a pair
+    /// is enough; two must agree as the default [`Symmetry`] says.
     ///
     /// # Errors
     ///
@@ -109,7 +109,8 @@ impl<T: Scalar> IncompleteMatrix<T> {
         (!value.is_nan()).then(|| T::narrow(value))
     }
 
-    /// Each pair `i < j` with its distance if it has one, in the order (0, 1), (0, 2), …, (1, 2), ….
+    /// Each pair `i < j` with its distance if it has one, in the order (0, 1), (0, 2), …, (1, 2),
+    /// ….
     pub fn pairs(&self) -> impl Iterator<Item = (usize, usize, Option<T>)> + Clone {
         let size = self.taxon_count();
         (0..size).flat_map(move |i| (i + 1..size).map(move |j| (i, j, self.get(i, j))))
@@ -184,8 +185,8 @@ impl<T: Scalar> IncompleteMatrix<T> {
         Err(Error::invalid(name, self.triangle.at(i, j), "0 or more"))
     }
 
-    /// The row here of each of `labels`. The values, each a `what`, must not be negative, nor missing
-    /// for a pair of `labels` that `needs` one.
+    /// The row here of each of `labels`. The values, each a `what`, must not be negative, nor
+    /// missing for a pair of `labels` that `needs` one.
     pub(crate) fn rows_for(
         &self,
         what: &str,

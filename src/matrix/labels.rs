@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, Hasher, RandomState};
 use std::ops::Deref;
 use std::sync::Arc;
 
-use crate::{Error, Result};
+use crate::{Error, Result, sorting};
 
 /// Labels, shared between a matrix and the trees built from it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -109,7 +109,7 @@ impl Labels {
     /// The positions, in the byte order of their labels.
     pub(crate) fn sorted_order(&self) -> Vec<usize> {
         let mut order: Vec<usize> = (0..self.len()).collect();
-        order.sort_unstable_by_key(|&position| &self[position]);
+        sorting::sort_by_key(&mut order, |&position| &self[position]);
         order
     }
 }

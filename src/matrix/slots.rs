@@ -1,11 +1,10 @@
 //! Which rows of a [`Store`](super::Store) are alive, and moving values between their slots and a
 //! list without gaps.
 
-use crate::hardware::simd::with_simd;
 use fearless_simd::{Level, f64x8, mask64x8, prelude::*};
 
 use super::Scalar;
-use crate::hardware::simd::{load, packs_lanes};
+use crate::hardware::simd::{load, packer};
 
 /// Up to this many nodes, one loop without branches beats several vector loops of uneven length.
 pub(crate) const HANDFUL: usize = 16;
@@ -62,34 +61,66 @@ impl Slots {
     /// Fills `out` with the values of `by_slot` at `run`, which is a stretch of the live slots.
     pub(super) fn gather<A: Scalar, B: Scalar>(&self, by_slot: &[A], run: &[u32], out: &mut [B]) {
         let mut done = 0;
-        if let Some(&first) = run.first().filter(|_| run.len() > HANDFUL && packs_lanes(self.level))
-        {
-            let (block, mut within_run) = (first as usize / 8, u8::MAX << (first % 8));
-            with_simd!(self.level, simd => {
-                for (values, &mask) in by_slot[8 * block..].as_chunks().0.iter().zip(&self.mask[block..]) {
-                    let Some(place) = out[done..].first_chunk_mut() else { break };
-                    let mask = mask & std::mem::replace(&mut within_run, u8::MAX);
-                    store(load(simd, values).compress(mask64x8::from_bitmask(simd, mask.into())), place);
-                    done += mask.count_ones() as usize;
-                }
-            });
+        if let Some(simd) = packer(self.level).filter(|_| run.len() > HANDFUL) {
+            let (first, out) = (run[0] as usize, &mut *out);
+            done = simd.vectorize(
+                #[inline(always)]
+                || self.pack(simd, by_slot, first, out),
+            );
         }
         for (out, &slot) in out[done..].iter_mut().zip(&run[done..]) {
             *out = B::narrow(by_slot[slot as usize].into());
         }
     }
 
+    /// Gathers from the slot `first` on, as far as whole vectors go. Returns the number of values.
+    #[inline(always)]
+    fn pack<S: Simd, A: Scalar, B: Scalar>(
+        &self,
+        simd: S,
+        by_slot: &[A],
+        first: usize,
+        out: &mut [B],
+    ) -> usize {
+        let (block, mut within_run, mut done) = (first / 8, u8::MAX << (first % 8), 0);
+        for (values, &mask) in by_slot[8 * block..].as_chunks().0.iter().zip(&self.mask[block..]) {
+            let Some(place) = out[done..].first_chunk_mut() else { break };
+            let mask = mask & std::mem::replace(&mut within_run, u8::MAX);
+            store(load(simd, values).compress(mask64x8::from_bitmask(simd, mask.into())), place);
+            done += mask.count_ones() as usize;
+        }
+        done
+    }
+
+    /// Scatters as far as whole vectors go. Returns the numbers of values and of slots.
+    #[inline(always)]
+    fn unpack<S: Simd, T: Scalar>(
+        &self,
+        simd: S,
+        values: &[f64],
+        filler: f64,
+        by_slot: &mut [T],
+    ) -> (usize, usize) {
+        let (mut done, mut filled, filler) = (0, 0, f64x8::splat(simd, filler));
+        for (place, &mask) in by_slot.as_chunks_mut().0.iter_mut().zip(&self.mask) {
+            let Some(next) = values[done..].first_chunk() else { break };
+            store(
+                load(simd, next).expand_merge(mask64x8::from_bitmask(simd, mask.into()), filler),
+                place,
+            );
+            (done, filled) = (done + mask.count_ones() as usize, filled + 8);
+        }
+        (done, filled)
+    }
+
     /// Puts the value of each position in its slot of `by_slot`, and `filler` in the dead ones.
     pub(crate) fn scatter<T: Scalar>(&self, values: &[f64], filler: f64, by_slot: &mut [T]) {
         let (mut done, mut filled) = (0, 0);
-        if values.len() > HANDFUL && packs_lanes(self.level) {
-            with_simd!(self.level, simd => {
-                for (place, &mask) in by_slot.as_chunks_mut().0.iter_mut().zip(&self.mask) {
-                    let Some(next) = values[done..].first_chunk() else { break };
-                    store(load(simd, next).expand_merge(mask64x8::from_bitmask(simd, mask.into()), f64x8::splat(simd, filler)), place);
-                    (done, filled) = (done + mask.count_ones() as usize, filled + 8);
-                }
-            });
+        if let Some(simd) = packer(self.level).filter(|_| values.len() > HANDFUL) {
+            (done, filled) = simd.vectorize(
+                #[inline(always)]
+                || self.unpack(simd, values, filler, by_slot),
+            );
         }
         by_slot[filled..].fill(T::narrow(filler));
         for (&value, &slot) in values[done..].iter().zip(&self.live[done..]) {

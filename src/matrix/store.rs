@@ -63,11 +63,7 @@ impl Store {
         let (live, mut tasks) = (self.slots.live(), Vec::new());
         rows.iter_mut().for_each(|row| row.resize(live.len() - 2, 0.0));
         if live.len() <= HANDFUL {
-            let [from_x, from_y] = rows;
-            return with_cells!(&self.cells, cells => for (k, out) in from_x.iter_mut().zip(from_y).enumerate() {
-                let to = |own: u32| widen(cells[pair_index(own as usize, live[other(k, x, y)] as usize)]);
-                (*out.0, *out.1) = (to(live[x]), to(live[y]));
-            });
+            return with_cells!(&self.cells, cells => read_handful(cells, live, [x, y], rows));
         }
         for (row, own) in rows.iter_mut().zip([live[x], live[y]]) {
             let mut rest = row.as_mut_slice();
@@ -118,13 +114,19 @@ impl Store {
     }
 
     fn read(&self, (own, run, out): Task<'_>) {
+        with_cells!(&self.cells, cells => self.read_from(cells, (own, run, out)));
+    }
+
+    fn read_from<T: Scalar>(&self, cells: &[T], (own, run, out): Task<'_>) {
         let slot = own as usize;
-        with_cells!(&self.cells, cells => if is_column(own, run) {
+        if is_column(own, run) {
             let column = &cells[slot..];
-            out.iter_mut().zip(run).for_each(|(out, &other)| *out = widen(column[row_start(other as usize)]));
+            for (out, &other) in out.iter_mut().zip(run) {
+                *out = widen(column[row_start(other as usize)]);
+            }
         } else {
             self.slots.gather(&cells[row_start(slot)..][..slot], run, out);
-        });
+        }
     }
 
     /// Rounds `row` to what storing it would give.
@@ -169,7 +171,8 @@ impl Store {
         for (position, &slot) in live.iter().enumerate() {
             let (older, own) = sums.split_at_mut(position);
             if slot as usize == position && !holes {
-                own[0] = with_cells!(&self.cells, cells => add_row(&cells[row_start(position)..][..position], older));
+                let span = row_start(position)..row_start(position + 1);
+                own[0] = with_cells!(&self.cells, cells => add_row(&cells[span], older));
                 continue;
             }
             row.resize(position, 0.0);
@@ -180,6 +183,19 @@ impl Store {
             own[0] = add_row(&row, older);
         }
         sums
+    }
+}
+
+#[inline]
+fn read_handful<T: Scalar>(
+    cells: &[T],
+    live: &[u32],
+    [x, y]: [usize; 2],
+    [from_x, from_y]: &mut [Vec<f64>; 2],
+) {
+    for (k, out) in from_x.iter_mut().zip(from_y).enumerate() {
+        let to = |own: u32| widen(cells[pair_index(own as usize, live[other(k, x, y)] as usize)]);
+        (*out.0, *out.1) = (to(live[x]), to(live[y]));
     }
 }
 

@@ -19,7 +19,8 @@ impl Default for Symmetry {
 }
 
 impl Symmetry {
-    /// The one distance for two finite values, if they agree well enough. Their order is immaterial.
+    /// The one distance for two finite values, if they agree well enough. Their order is
+    /// immaterial.
     pub(crate) fn reconcile(self, a: f64, b: f64) -> Option<f64> {
         if a == b {
             return Some(a);

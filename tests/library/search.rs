@@ -40,42 +40,58 @@ impl SelectionCriterion for Jumpy {
     }
 }
 
-proptest! {
-    #![proptest_config(seeded(6))]
-
-    #[test]
-    fn the_fast_search_picks_what_the_exhaustive_scan_picks(n in 100..450_usize, seed: u64) {
+#[test]
+fn the_fast_search_picks_what_the_exhaustive_scan_picks() {
+    for_all(6, (100..450_usize, any::<u64>()), |(n, seed)| {
         for kind in 0..AWKWARD_KINDS {
             let matrix = awkward(kind, n, seed);
             assert_searches_agree(Agglomerator::nj(), &matrix);
             assert_searches_agree(Agglomerator::unj(), &in_f32(&matrix));
             assert_searches_agree(Agglomerator::bionj(), &matrix);
-            assert_searches_agree(Agglomerator::new(QCriterion, MeanLengths, FixedMu(1.1)), &matrix);
+            assert_searches_agree(
+                Agglomerator::new(QCriterion, MeanLengths, FixedMu(1.1)),
+                &matrix,
+            );
         }
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn the_vectorised_scan_picks_the_least_score(n in 4..130_usize, seed: u64) {
-        let by_score = Agglomerator::new(|state: &State, x, y| QCriterion.score(state, x, y), MeanLengths, Midpoint);
+#[test]
+fn the_vectorised_scan_picks_the_least_score() {
+    for_all(6, (4..130_usize, any::<u64>()), |(n, seed)| {
+        let by_score = Agglomerator::new(
+            |state: &State, x, y| QCriterion.score(state, x, y),
+            MeanLengths,
+            Midpoint,
+        );
         let vectorised = Agglomerator::nj().search(Search::Exhaustive);
         for matrix in (0..AWKWARD_KINDS).map(|kind| awkward(kind, n, seed)) {
             prop_assert_eq!(by_score.build(&matrix).unwrap(), vectorised.build(&matrix).unwrap());
-            prop_assert_eq!(by_score.build(in_f32(&matrix)).unwrap(), vectorised.build(in_f32(&matrix)).unwrap());
+            prop_assert_eq!(
+                by_score.build(in_f32(&matrix)).unwrap(),
+                vectorised.build(in_f32(&matrix)).unwrap()
+            );
         }
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn the_fast_search_is_right_for_any_offsets(n in 150..300_usize, seed: u64) {
+#[test]
+fn the_fast_search_is_right_for_any_offsets() {
+    for_all(6, (150..300_usize, any::<u64>()), |(n, seed)| {
         for jump in [0.0, 0.002, 1.0] {
             let method = Agglomerator::new(Jumpy(random(seed), jump), MeanLengths, Midpoint);
             prop_assert_eq!(method.build(uniform(n, 1.0..2.0, seed)).unwrap().leaf_count(), n);
         }
         let full = uniform(40, 1.0..2.0, seed);
         // With one hole, even joins at random end in a tree.
-        let holed = IncompleteMatrix::from_fn(40, |i, j| (i + j != 77).then(|| full[(i, j)])).unwrap();
+        let holed =
+            IncompleteMatrix::from_fn(40, |i, j| (i + j != 77).then(|| full[(i, j)])).unwrap();
         let method = Agglomerator::new(Jumpy(random(seed), 1.0), MeanLengths, Midpoint);
         prop_assert_eq!(method.build_incomplete(holed).unwrap().leaf_count(), 40);
-    }
+        Ok(())
+    });
 }
 
 #[test]
@@ -138,7 +154,7 @@ fn with_copies(seed: u64) -> DistanceMatrix {
 }
 
 #[test]
-fn rows_that_are_hidden_as_copies_never_win() {
+fn groups_of_copies_are_joined_as_the_exhaustive_scan_joins_them() {
     for seed in 0..12 {
         let matrix = with_copies(seed);
         assert_searches_agree(Agglomerator::nj(), &matrix);

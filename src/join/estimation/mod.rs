@@ -65,7 +65,8 @@ pub(super) fn divide(pair: &Pair<'_>, difference: f64) -> [f64; 2] {
     [to_x, pair.distance() - to_x]
 }
 
-/// The mean of d(x, i) − d(y, i) over the other nodes that have both, the k-th weighing `weight(k)`.
+/// The mean of d(x, i) − d(y, i) over the other nodes that have both, the k-th weighing
+/// `weight(k)`.
 pub(super) fn mean_difference(pair: &Pair<'_>, mut weight: impl FnMut(usize) -> f64) -> f64 {
     let [from_x, from_y] = pair.rows();
     let (mut sum, mut total) = (0.0, 0.0);

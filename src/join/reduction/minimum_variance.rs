@@ -19,8 +19,8 @@ type Covariance = dyn Fn([usize; 2], [usize; 2]) -> f64 + Send + Sync;
 ///
 /// **Costs.** A running distance is a weighted mean of given ones, so only the weights are stored,
 /// in O(n) memory. The model is asked O(n⁴) times in a typical run, as often as a full covariance
-/// matrix has cells, and O(n⁵) times at worst. So it takes at most 200 taxa. For more, the models of
-/// [`ClusterSizeMu`](super::ClusterSizeMu) and [`BionjMu`](super::BionjMu) have closed forms.
+/// matrix has cells, and O(n⁵) times at worst. So it takes at most 200 taxa. For more, the models
+/// of [`ClusterSizeMu`](super::ClusterSizeMu) and [`BionjMu`](super::BionjMu) have closed forms.
 ///
 /// ```
 /// use neighbor_joining::join::{MeanLengths, MinimumVariance, QCriterion};

@@ -89,8 +89,8 @@ impl Mu<'_> {
 /// # Ok::<(), neighbor_joining::Error>(())
 /// ```
 pub trait Reduction {
-    /// The weight of x. To give up, call [`State::fail`], or answer NaN: the run then fails, and names
-    /// the pair.
+    /// The weight of x. To give up, call [`State::fail`], or answer NaN: the run then fails, and
+    /// names the pair.
     fn mu(&mut self, pair: &Pair<'_>) -> Mu<'_>;
 
     /// Sets up the reduction's own state, before the first join.

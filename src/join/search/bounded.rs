@@ -1,10 +1,10 @@
 //! The exact search that reads few rows.
 //!
-//! Divided by the scale, a score is d(i, j) − u(i) − u(j), where the *potential* u is the offset over
-//! the scale. Between searches only the potentials move. So the least d(i, j) − u(j) of a row, less
-//! the [`Drift`] since it was found, less today's u(i), bounds all scores of the row from below, for
-//! any data and any reduction. A row whose bound could win is settled from its [`Shortlist`], and
-//! read again only if the partners off that list could win too.
+//! Divided by the scale, a score is d(i, j) − u(i) − u(j), where the *potential* u is the offset
+//! over the scale. Between searches only the potentials move. So the least d(i, j) − u(j) of a row,
+//! less the [`Drift`] since it was found, less today's u(i), bounds all scores of the row from
+//! below, for any data and any reduction. A row whose bound could win is settled from its
+//! [`Shortlist`], and read again only if the partners off that list could win too.
 //!
 //! Bounds only ever discard rows, with room for rounding. What remains is scored exactly as the
 //! exhaustive scan scores it.
@@ -31,6 +31,7 @@ pub(super) struct Bounds {
     lists: Vec<Shortlist>,
     drift: Drift,
     twins: Twins,
+    has_new_twins: bool,
     /// Rows that their lists did not settle, each with the bound on its other partners.
     open: Vec<(f64, u32)>,
     pacing: Pacing,
@@ -47,9 +48,8 @@ impl Bounds {
         let known = self.advance(landscape);
         let new_rows =
             &landscape.slots[landscape.slots.partition_point(|&slot| (slot as usize) < known)..];
-        self.twins.update(landscape, new_rows, |row, is_hidden| {
-            self.keys[row] = if is_hidden { f64::INFINITY } else { f64::NEG_INFINITY };
-            self.lists[row] = Shortlist::BLANK;
+        self.twins.update(landscape, new_rows, |row| {
+            (self.keys[row], self.lists[row]) = (f64::NEG_INFINITY, Shortlist::BLANK);
         });
         // Leaves room for the sums of a few such numbers.
         if self.drift.magnitude() > f64::MAX / 1024.0 {
@@ -57,6 +57,7 @@ impl Bounds {
         }
 
         let mut best = Candidate::NONE;
+        self.twins.compete(landscape, &mut best);
         self.open.clear();
         self.open.extend(new_rows.iter().map(|&row| (f64::NEG_INFINITY, row)));
         let read_before = self.cells_read;
@@ -64,7 +65,9 @@ impl Bounds {
         self.settle_promising_rows(landscape, known, &mut best);
         self.read_open_rows(landscape, &mut best);
 
-        self.pacing.record(4 * (self.cells_read - read_before) > row_start(landscape.slots.len()));
+        let is_wasteful = 4 * (self.cells_read - read_before) > row_start(landscape.slots.len());
+        // Twins that were just found will not be read again and again.
+        self.pacing.record(is_wasteful && !std::mem::take(&mut self.has_new_twins));
         Some(best)
     }
 
@@ -76,7 +79,10 @@ impl Bounds {
         self.keys.resize(used, f64::INFINITY);
         self.lists.resize(used, Shortlist::BLANK);
         let factor = landscape.scale.recip();
-        let (rise, magnitude) = with_simd!(landscape.level, simd => kernels::rescale(simd, landscape.offsets, factor, &mut self.potentials));
+        let (level, offsets, potentials) =
+            (landscape.level, landscape.offsets, &mut self.potentials);
+        let (rise, magnitude) =
+            with_simd!(level, simd => kernels::rescale(simd, offsets, factor, potentials));
         self.drift.step(landscape.level, rise, magnitude, &self.potentials);
         known
     }
@@ -119,7 +125,7 @@ impl Bounds {
         // The most promising go first, and may spare the others.
         open.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let mut rest = open.as_slice();
-        let mut wave_length = 2;
+        let (mut wave_length, mut crowded) = (2, Vec::new());
         loop {
             let reach = limit(*best, landscape.scale, drift);
             rest = &rest[..rest.partition_point(|&(bound, _)| bound < reach)];
@@ -131,7 +137,7 @@ impl Bounds {
             wave_length = (2 * wave_length).min(1024);
             let cost = wave.iter().map(|&(_, row)| row as usize).sum();
             *cells_read += cost;
-            let read = |slot: u32| Reading::new(landscape, slot, potentials, drift, *best);
+            let read = |slot: u32| Reading::new(landscape, slot, (potentials, twins), drift, *best);
             let readings = if threads::pay_off(cost) {
                 threads::map(wave, cost, |&(_, slot)| read(slot))
             } else {
@@ -149,12 +155,15 @@ impl Bounds {
                 (keys[slot as usize], lists[slot as usize]) =
                     (reading.least + drift.total(), reading.list);
                 best.consider(reading.best);
-                if reading.is_crowded {
-                    twins.examine(landscape, slot);
-                }
+                crowded.extend(reading.is_crowded.then_some(slot));
             }
         }
         open.clear();
+        // Their lists are full of each other, and are made anew.
+        for twin in crowded.into_iter().flat_map(|slot| twins.examine(landscape, slot)) {
+            (keys[twin as usize], lists[twin as usize]) = (f64::NEG_INFINITY, Shortlist::BLANK);
+            self.has_new_twins = true;
+        }
     }
 
     #[cfg(test)]
@@ -201,12 +210,14 @@ impl Reading {
     fn new<T: Scalar>(
         landscape: &Landscape<'_, T>,
         slot: u32,
-        potentials: &[f64],
+        (potentials, twins): (&[f64], &Twins),
         drift: &Drift,
         mut best: Candidate,
     ) -> Self {
         let (row, cells) = (slot as usize, landscape.row(slot as usize));
-        let list = with_simd!(landscape.level, simd => Shortlist::of_row(simd, cells, potentials, drift.now()));
+        let (others, now) = (twins.masked(row, potentials), drift.now());
+        let list =
+            with_simd!(landscape.level, simd => Shortlist::of_row(simd, cells, &others, now));
         let least = settle(landscape, row, &list, potentials, &mut best).min(list.floor);
         let is_crowded = list.floor - potentials[row] < limit(best, landscape.scale, drift);
         if is_crowded {

@@ -52,7 +52,9 @@ impl<T: Scalar> Landscape<'_, T> {
 
     /// The best of `best` and the pairs in the ascending `rows`.
     pub(super) fn best_in_rows(&self, rows: &[u32], best: Candidate) -> Candidate {
-        let (score, row) = with_simd!(self.level, simd => kernels::least_score(simd, self.cells, rows, self.offsets, self.scale));
+        let Self { level, cells, offsets, scale, .. } = *self;
+        let (score, row) =
+            with_simd!(level, simd => kernels::least_score(simd, cells, rows, offsets, scale));
         if (score, row) > (best.score, best.row) {
             return best;
         }

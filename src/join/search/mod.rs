@@ -12,10 +12,10 @@ use std::fmt;
 use fearless_simd::Level;
 
 use self::bounded::Bounds;
-use self::exhaustive::Landscape;
+use self::exhaustive::{Candidate, Landscape};
 use super::State;
 use crate::matrix::{pairs, with_cells};
-use crate::{Error, Result};
+use crate::{Error, Result, Scalar};
 
 /// How [`Searcher::minimize`] finds the best pair. Both ways find the same one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -129,19 +129,22 @@ impl Searcher {
         }
         self.offsets.resize(store.slots().used(), 0.0);
         store.slots().scatter(offsets, f64::NEG_INFINITY, &mut self.offsets);
-        let best = with_cells!(store.cells(), cells => {
-            let (level, slots, offsets) = (self.level, store.slots().live(), &self.offsets);
-            let landscape = Landscape { level, cells, slots, offsets, scale };
-            let bounded = self.search == Search::Auto && count >= FEW_NODES;
-            let best = bounded.then(|| self.bounds.best(&landscape)).flatten();
-            self.scanned_everything = best.is_none();
-            best.unwrap_or_else(|| landscape.best())
-        });
+        let slots = store.slots().live();
+        let best = with_cells!(store.cells(), cells => self.best(cells, slots, scale));
         if best.score == f64::INFINITY {
             return Err(state.overflow(&[0, 1], best.score));
         }
         let pair = [store.slots().position(best.column), store.slots().position(best.row)];
         if best.score.is_finite() { Ok(pair) } else { Err(state.overflow(&pair, best.score)) }
+    }
+
+    fn best<T: Scalar>(&mut self, cells: &[T], slots: &[u32], scale: f64) -> Candidate {
+        let landscape =
+            Landscape { level: self.level, cells, slots, offsets: &self.offsets, scale };
+        let bounded = self.search == Search::Auto && slots.len() >= FEW_NODES;
+        let best = bounded.then(|| self.bounds.best(&landscape)).flatten();
+        self.scanned_everything = best.is_none();
+        best.unwrap_or_else(|| landscape.best())
     }
 
     /// Whether the last search read the whole triangle.

@@ -1,19 +1,24 @@
 //! Nodes that are at distance 0, and equally far from every other.
 //!
-//! All pairs of a large group of them tie but for rounding, and no bound can part those. Yet if two earlier twins
-//! have offsets no smaller than that of a row, each pair in that row is matched or beaten by a pair that comes
-//! before it. Such a row is hidden from the search.
+//! All pairs of a large group of them tie but for rounding, and no bound can part those. So their
+//! rows are read without each other, and the best pair within a group is found from the offsets
+//! alone.
 
-use super::exhaustive::Landscape;
+use std::borrow::Cow;
+
+use super::exhaustive::{Candidate, Landscape};
 use super::keep_slots;
 use crate::hardware::simd::vectorized;
 use crate::matrix::Scalar;
+
+/// Where there are holes in the data, many nodes at distance 0 are no twins.
+const MOST_TRIED: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kinship {
     Unknown,
     Single,
-    Twin { group: u32, is_hidden: bool },
+    InGroup(u32),
 }
 
 #[derive(Debug, Default)]
@@ -27,66 +32,105 @@ pub(super) struct Twins {
 }
 
 impl Twins {
-    /// Looks for a twin of the node in `slot`, unless that has been done.
-    pub(super) fn examine<T: Scalar>(&mut self, landscape: &Landscape<'_, T>, slot: u32) {
-        let (own, offsets) = (slot as usize, landscape.offsets);
-        if self.kinships[own] != Kinship::Unknown {
-            return;
+    /// Looks for the earlier twins of the node in `slot`, unless that has been done. Returns those
+    /// that have joined a group.
+    pub(super) fn examine<T: Scalar>(
+        &mut self,
+        landscape: &Landscape<'_, T>,
+        slot: u32,
+    ) -> Vec<u32> {
+        let (mut found, mut own) = (Vec::new(), slot as usize);
+        while self.kinships[own] == Kinship::Unknown {
+            self.kinships[own] = Kinship::Single;
+            let cells = landscape.row(own).iter().zip(landscape.offsets).enumerate().rev();
+            let near =
+                cells.filter(|&(_, (&cell, offset))| cell.into() == 0.0 && offset.is_finite());
+            let mut tried = near.map(|(other, _)| other).take(MOST_TRIED);
+            let Some(other) = tried.find(|&other| are_twins(landscape, other, own)) else { break };
+            found.push(own as u32);
+            own = other;
         }
-        self.kinships[own] = Kinship::Single;
-        let is_near = |(&cell, offset): (&T, &f64)| cell.into() == 0.0 && offset.is_finite();
-        let near = landscape.row(own).iter().zip(offsets).rposition(is_near);
-        let Some(other) = near.filter(|&other| are_twins(landscape, other, own)) else { return };
-        let group = match self.kinships[other] {
-            Kinship::Twin { group, .. } => group,
+        if found.is_empty() {
+            return found;
+        }
+        let group = match self.kinships[own] {
+            Kinship::InGroup(group) => group,
             _ => {
-                let group = self.groups.len() as u32;
-                self.kinships[other] = Kinship::Twin { group, is_hidden: false };
-                self.groups.push(vec![other as u32]);
-                self.active.push(group);
-                group
+                found.push(own as u32);
+                self.active.push(self.groups.len() as u32);
+                self.groups.push(Vec::new());
+                self.groups.len() as u32 - 1
             }
         };
-        self.kinships[own] = Kinship::Twin { group, is_hidden: false };
         let members = &mut self.groups[group as usize];
-        members.insert(members.partition_point(|&member| member < slot), slot);
+        for &twin in found.iter().rev() {
+            self.kinships[twin as usize] = Kinship::InGroup(group);
+            members.insert(members.partition_point(|&member| member < twin), twin);
+        }
+        found
     }
 
-    /// Takes in the `new_rows` and today's offsets. Tells `notify` of each row that is now hidden, or no longer.
+    /// Takes in the `new_rows`. If one tells the members of a group apart, the group ends, and each
+    /// of them goes to `reread`.
     pub(super) fn update<T: Scalar>(
         &mut self,
         landscape: &Landscape<'_, T>,
         new_rows: &[u32],
-        mut notify: impl FnMut(usize, bool),
+        mut reread: impl FnMut(usize),
     ) {
         let Self { kinships, groups, active } = self;
         kinships.resize(landscape.offsets.len(), Kinship::Unknown);
         active.retain(|&group| {
-            let (members, mut first, mut greatest) =
-                (&mut groups[group as usize], None, [f64::NEG_INFINITY; 2]);
-            members.retain(|&member| {
-                let (member, offset) = (member as usize, landscape.offsets[member as usize]);
-                if !offset.is_finite() {
-                    return false;
+            let members = &mut groups[group as usize];
+            members.retain(|&member| landscape.offsets[member as usize] > f64::NEG_INFINITY);
+            let agrees = |&row: &u32| {
+                let row = landscape.row(row as usize);
+                members.iter().all(|&member| row[member as usize] == row[members[0] as usize])
+            };
+            if !new_rows.iter().all(agrees) {
+                for member in members.drain(..).map(|member| member as usize) {
+                    kinships[member] = Kinship::Single;
+                    reread(member);
                 }
-                let first = *first.get_or_insert(member);
-                let mut rows = new_rows.iter().map(|&row| landscape.row(row as usize));
-                let is_twin = rows.all(|row| row[member] == row[first]);
-                let is_hidden = is_twin && offset <= greatest[1];
-                if is_twin && !is_hidden {
-                    greatest = [greatest[0].max(offset), greatest[0].min(offset)];
-                }
-                let now =
-                    if is_twin { Kinship::Twin { group, is_hidden } } else { Kinship::Single };
-                let was_hidden = Kinship::Twin { group, is_hidden: true }
-                    == std::mem::replace(&mut kinships[member], now);
-                if was_hidden != is_hidden {
-                    notify(member, is_hidden);
-                }
-                is_twin
-            });
+            }
             !members.is_empty()
         });
+        if !self.active.is_empty() {
+            new_rows.iter().for_each(|&row| _ = self.examine(landscape, row));
+        }
+    }
+
+    /// Lets the pairs within each group compete.
+    pub(super) fn compete<T: Scalar>(&self, landscape: &Landscape<'_, T>, best: &mut Candidate) {
+        for members in self.active.iter().map(|&group| &self.groups[group as usize]) {
+            let (mut members, mut greatest) =
+                (members.iter().map(|&member| member as usize), f64::NEG_INFINITY);
+            let (mut sum, mut row) = (f64::NEG_INFINITY, 0);
+            for (member, offset) in
+                members.clone().map(|member| (member, landscape.offsets[member]))
+            {
+                if offset + greatest > sum {
+                    (sum, row) = (offset + greatest, member);
+                }
+                greatest = if offset > greatest { offset } else { greatest };
+            }
+            if sum.is_finite() && -sum <= best.score {
+                let column = members
+                    .find(|&column| landscape.offsets[row] + landscape.offsets[column] == sum);
+                column
+                    .into_iter()
+                    .for_each(|column| best.consider(landscape.candidate(row, column, 0.0)));
+            }
+        }
+    }
+
+    /// The `potentials` before `row`, with its twins as if they were dead.
+    pub(super) fn masked<'a>(&self, row: usize, potentials: &'a [f64]) -> Cow<'a, [f64]> {
+        let Kinship::InGroup(group) = self.kinships[row] else { return potentials.into() };
+        let mut masked = potentials[..row].to_vec();
+        let twins = self.groups[group as usize].iter().map(|&twin| twin as usize);
+        twins.take_while(|&twin| twin < row).for_each(|twin| masked[twin] = f64::NEG_INFINITY);
+        masked.into()
     }
 
     pub(super) fn renumber(&mut self, former_slots: &[u32], new_slot: &[Option<u32>]) {

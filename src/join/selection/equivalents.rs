@@ -16,7 +16,8 @@ fn sums_around(state: &State, x: usize, y: usize) -> (f64, f64) {
 
 /// Saitou and Nei's S (1987): the least-squares length of the star tree with x and y pulled out.
 ///
-/// S = Σ (d(x, i) + d(y, i)) / (2 (r − 2)) + d(x, y) / 2 + Σ d(i, j) / (r − 2), over the other nodes.
+/// S = Σ (d(x, i) + d(y, i)) / (2 (r − 2)) + d(x, y) / 2 + Σ d(i, j) / (r − 2), over the other
+/// nodes.
 ///
 /// With T the sum of all distances, S = Q / (2 (r − 2)) + T / (r − 2) (Gascuel 1994). So it selects
 /// as [`QCriterion`] does, and as fast, although one score takes O(r²).
@@ -46,10 +47,11 @@ impl SelectionCriterion for StarLength {
 
 /// Gradual neighborliness (Gascuel 1994). It is to be maximised, so the score is −N′.
 ///
-/// N′ = Σ (d(x, i) + d(y, j) + d(x, j) + d(y, i) − 2 d(x, y) − 2 d(i, j)), over the pairs of other nodes.
+/// N′ = Σ (d(x, i) + d(y, j) + d(x, j) + d(y, i) − 2 d(x, y) − 2 d(i, j)), over the pairs of other
+/// nodes.
 ///
-/// With T the sum of all distances, N′ = −(r − 1) Q − 2 T. So it selects as [`QCriterion`] does, and
-/// as fast, although one score takes O(r²).
+/// With T the sum of all distances, N′ = −(r − 1) Q − 2 T. So it selects as [`QCriterion`] does,
+/// and as fast, although one score takes O(r²).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct GradualNeighborliness;
 

@@ -15,10 +15,11 @@ const LIMIT: usize = 10_000;
 /// Q for incomplete matrices: the selection of NJ*, BIONJ* and MVR* (Criscuolo and Gascuel 2008).
 ///
 /// The score of a pair is its Q over the s other nodes whose distances to both are known, divided
-/// by s. Pairs with different s are not quite comparable, so the 15 best go to a second stage. There
-/// the winner has the greatest share of the known quartets on its side; then the most known quartets,
-/// the most holes that joining it fills, and the greatest margin. Beyond the paper, a pair comes last
-/// if the other nodes are linked only through it, since joining it would be a dead end.
+/// by s. Pairs with different s are not quite comparable, so the 15 best go to a second stage.
+/// There the winner has the greatest share of the known quartets on its side; then the most known
+/// quartets, the most holes that joining it fills, and the greatest margin. Beyond the paper, a
+/// pair comes last if the other nodes are linked only through it, since joining it would be a dead
+/// end.
 ///
 /// It is [`QCriterion`] as soon as no distance is missing, so a complete matrix gives the ordinary
 /// tree. Until then it holds 16 r² bytes, a join takes O(r²) time, and there may be at most 10,000
@@ -93,7 +94,8 @@ impl IncompleteQ {
     }
 }
 
-/// Of the known quartets xi|yj: how many favour joining x and y, how many there are, and their margin.
+/// Of the known quartets xi|yj: how many favour joining x and y, how many there are, and their
+/// margin.
 fn quartet_votes(rows: &[Vec<f64>], [x, y]: [usize; 2]) -> [f64; 3] {
     let mut from_y = rows[y].clone();
     from_y[x] = f64::NAN;

@@ -25,8 +25,8 @@ use crate::Result;
 /// # Writing one
 ///
 /// [`score`](Self::score) is all that it takes, and a closure `Fn(&State, usize, usize) -> f64`
-/// will do. If the score has the form `scale * distance(x, y) - (offset(x) + offset(y))`, also write
-/// [`select`](Self::select), and it runs on the fast search:
+/// will do. If the score has the form `scale * distance(x, y) - (offset(x) +
+/// offset(y))`, also write [`select`](Self::select), and it runs on the fast search:
 ///
 /// ```
 /// use neighbor_joining::join::{MeanLengths, Midpoint, Searcher, SelectionCriterion, State};

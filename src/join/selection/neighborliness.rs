@@ -11,9 +11,9 @@ const LIMIT: usize = 2_000;
 /// The number of quartets in which x and y are neighbours (Sattath and Tversky 1977). It is to be
 /// maximised, so the score is its negative.
 ///
-/// They are neighbours beside i and j if d(x, y) + d(i, j) is below both other sums of two distances
-/// among the four. The *loose* score also counts a sum that ties for least, and the *strict* score
-/// does not (Abdi 1990).
+/// They are neighbours beside i and j if d(x, y) + d(i, j) is below both other sums of two
+/// distances among the four. The *loose* score also counts a sum that ties for least, and the
+/// *strict* score does not (Abdi 1990).
 ///
 /// It is consistent and not linear. The counts are carried across joins, so a run takes O(n⁴) time
 /// and not O(n⁵). It takes at most 2,000 taxa.
