@@ -2,8 +2,8 @@
 
 use crate::tree::Support;
 
-/// The fields that hold a support, the surest first: NHX's, BEAST's, MrBayes's, and those of FigTree,
-/// which calls it `label` unless its user has chosen a name.
+/// The fields that hold a support, the surest first: NHX's, BEAST's, MrBayes's, and those of
+/// FigTree, which calls it `label` unless its user has chosen a name.
 const SUPPORT_FIELDS: [&str; 8] =
     ["B", "posterior", "prob", "bootstrap", "support", "bs", "consensus support(%)", "label"];
 
@@ -34,7 +34,8 @@ pub(super) fn weight_in(comment: &str) -> Option<&str> {
     command.or_else(|| ["W", "weight"].iter().find_map(|key| field(comment, key)))
 }
 
-/// The text of the probability in MrBayes's `p = 0.900, P = 0.960`, where the second is a running sum.
+/// The text of the probability in MrBayes's `p = 0.900, P = 0.960`, where the second is a running
+/// sum.
 pub(super) fn probability_in(comment: &str) -> Option<&str> {
     let (own, running) = comment.split_once(',')?;
     let value = own.trim().strip_prefix('p')?.trim_start().strip_prefix('=')?;

@@ -16,7 +16,8 @@ pub(super) enum Detected {
     Other(Format),
 }
 
-/// The number of lines before the data, and the format, judged from the first lines that are not blank.
+/// The number of lines before the data, and the format, judged from the first lines that are not
+/// blank.
 pub(super) fn detect(head: &[&str], stated: &Layout) -> Option<(usize, Detected)> {
     if let Some(format @ (Format::Vcf | Format::Stockholm | Format::Profiles)) = stated.format {
         return Some((0, Detected::Other(format)));

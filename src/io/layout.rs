@@ -7,8 +7,8 @@ use super::Format;
 /// How a matrix is to be read. What is left at `None` is detected.
 ///
 /// [`Reader::layout`](super::Reader::layout) takes what you state, and
-/// [`Reader::explain`](super::Reader::explain) gives back all that applies to the file. `Display` sets
-/// it out for people.
+/// [`Reader::explain`](super::Reader::explain) gives back all that applies to the file. `Display`
+/// sets it out for people.
 ///
 /// ```
 /// use neighbor_joining::io::{Layout, Reader, Triangle};

@@ -28,7 +28,8 @@ impl FromStr for Tree {
     }
 }
 
-/// The next tree of a file, if there is one. Between trees, a line that starts with `#` is a comment.
+/// The next tree of a file, if there is one. Between trees, a line that starts with `#` is a
+/// comment.
 pub(super) fn next(scanner: &mut Scanner<'_>) -> Result<Option<Tree>> {
     loop {
         // The comments before a tree may give its weight.

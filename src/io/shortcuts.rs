@@ -8,8 +8,8 @@ use crate::{DistanceMatrix, Error, Result, Tree};
 
 /// The one complete matrix of a text, in any format.
 ///
-/// Any [`Warning`](super::Warning) is dropped. For files that you do not know, use a [`Reader`], which
-/// gives them and has options.
+/// Any [`Warning`](super::Warning) is dropped. For files that you do not know, use a [`Reader`],
+/// which gives them and has options.
 ///
 /// # Errors
 ///

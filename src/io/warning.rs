@@ -36,8 +36,8 @@ pub enum Warning {
     LooksLikeFractions,
     /// All names are numbers, and not all whole ones: they may be distances.
     NamesLookLikeValues,
-    /// The values lie from 0 to 1 and may be similarities, by their size or their heading, and no diagonal
-    /// says otherwise.
+    /// The values lie from 0 to 1 and may be similarities, by their size or their heading, and no
+    /// diagonal says otherwise.
     LooksLikeSimilarities,
     /// Some pairs have a value that lies far from all others, and that programs write for "no hit".
     #[non_exhaustive]
@@ -59,10 +59,11 @@ pub enum Warning {
         /// The column, counting from 1.
         column: usize,
     },
-    /// Distances of 2²⁴ or more were read as `f32`, which holds only some whole numbers of that size.
+    /// Distances of 2²⁴ or more were read as `f32`, which holds only some whole numbers of that
+    /// size.
     RoundedWholeNumbers,
-    /// PHYLIP's own programs cannot read a name that was written: it has more than ten bytes, or one
-    /// of `():;,[]`.
+    /// PHYLIP's own programs cannot read a name that was written: it has more than ten bytes, or
+    /// one of `():;,[]`.
     #[non_exhaustive]
     NotStrictPhylip {
         /// The first such name.

@@ -32,7 +32,8 @@ pub enum MatrixFormat {
     Long,
 }
 
-/// Writes matrices, one after the other, so that a [`Reader`](super::Reader) gives them back exactly.
+/// Writes matrices, one after the other, so that a [`Reader`](super::Reader) gives them back
+/// exactly.
 ///
 /// A name that a spreadsheet would run as a formula gets an apostrophe in front in the formats with
 /// tabs or commas, which the reader takes off again.
@@ -62,7 +63,8 @@ impl<W: Write> MatrixWriter<W> {
         Self { sink, format, digits: None, is_first: true, warnings: Vec::new() }
     }
 
-    /// Rounds each value by [`to_digits`](super::to_digits), so that it no longer reads back exactly.
+    /// Rounds each value by [`to_digits`](super::to_digits), so that it no longer reads back
+    /// exactly.
     #[must_use]
     pub fn digits(mut self, digits: usize) -> Self {
         self.digits = Some(digits);
@@ -78,8 +80,8 @@ impl<W: Write> MatrixWriter<W> {
     ///
     /// # Errors
     ///
-    /// [`Error::Unwritable`], before anything is written, if the format cannot hold a name or a value;
-    /// [`Error::Io`].
+    /// [`Error::Unwritable`], before anything is written, if the format cannot hold a name or a
+    /// value; [`Error::Io`].
     pub fn write<T: Scalar>(&mut self, matrix: &impl AsRef<IncompleteMatrix<T>>) -> Result<()> {
         let (matrix, format, digits) = (matrix.as_ref(), self.format, self.digits);
         let (size, names) = (matrix.taxon_count(), names(matrix, format, digits)?);
@@ -200,7 +202,8 @@ fn names<T: Scalar>(
         }
         // A lone number in the first line would pass for PHYLIP's count.
         let is_count = labels.len() == 1 && parse_value(label).is_some();
-        // A spreadsheet may split at commas and semicolons too, and so start a formula within a name.
+        // A spreadsheet may split at commas and semicolons too, and so start a formula within a
+        // name.
         let needs_quotes = is_padded
             || is_count
             || label.starts_with('#')

@@ -28,7 +28,8 @@ impl Blocks {
             return Err(ReadCause::unexpected("a name and its symbols", Excerpt(text)).at(line));
         };
         let place = self.rows.place(name, line);
-        // Its two sequences would be strung together. Without a blank line, the first name opens a block.
+        // Its two sequences would be strung together. Without a blank line, the first name opens a
+        // block.
         if !self.in_block.insert(place) {
             if place > 0 || self.in_block.len() < 2 {
                 return Err(ReadCause::unexpected("each name once in a block", "a second line")

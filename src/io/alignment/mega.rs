@@ -1,4 +1,5 @@
-//! MEGA's sequence files: `!` commands, and `#` names with their symbols, in one stretch or in several.
+//! MEGA's sequence files: `!` commands, and `#` names with their symbols, in one stretch or in
+//! several.
 
 use std::io::Read;
 

@@ -91,7 +91,8 @@ fn no_letter(site: usize, found: char, line: usize, name: &str) -> Error {
     ReadCause::unexpected(expected, format_args!("{found:?}")).in_row(line, name)
 }
 
-/// `text` with the usual symbol for each of a file's own. Of two `aliases` for one symbol the latter holds.
+/// `text` with the usual symbol for each of a file's own. Of two `aliases` for one symbol the
+/// latter holds.
 pub(super) fn in_usual_symbols<'a>(text: &'a str, aliases: &[(char, u8)]) -> Cow<'a, str> {
     let is_at_work = |&(own, usual): &(char, u8)| own != char::from(usual) && text.contains(own);
     let meant = |symbol| {

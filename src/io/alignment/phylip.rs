@@ -109,8 +109,8 @@ struct Way {
     interleaved: bool,
 }
 
-/// Tries each way on `text`, and keeps no symbols. Ways that find the same names on the same lines, and
-/// end on the same line, find the same symbols too.
+/// Tries each way on `text`, and keeps no symbols. Ways that find the same names on the same lines,
+/// and end on the same line, find the same symbols too.
 fn find_way(
     text: (&str, usize),
     counts: [usize; 2],

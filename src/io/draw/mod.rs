@@ -20,7 +20,8 @@ struct Depths {
 }
 
 impl Depths {
-    /// To scale if every edge has a length, negative ones counting as 0; else with the leaves aligned.
+    /// To scale if every edge has a length, negative ones counting as 0; else with the leaves
+    /// aligned.
     fn new(tree: &Tree) -> Self {
         let mut drawn = tree.clone();
         drawn.zero_negative_lengths();

@@ -22,8 +22,8 @@ pub(super) fn rows(tree: &Tree) -> Vec<f64> {
     rows
 }
 
-/// For each inner node, the place between two of its subtrees that is nearest to its own. No line lies
-/// beyond the node there.
+/// For each inner node, the place between two of its subtrees that is nearest to its own. No line
+/// lies beyond the node there.
 pub(super) fn lanes(tree: &Tree, rows: &[f64]) -> Vec<f64> {
     let ranges = tree.leaf_ranges();
     let lane = |node: usize| {

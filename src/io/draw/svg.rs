@@ -23,10 +23,11 @@ pub enum Style {
     Unrooted,
 }
 
-/// A tree laid out as a picture, with its labels, its supports and a scale bar. `Display` writes the SVG.
+/// A tree laid out as a picture, with its labels, its supports and a scale bar. `Display` writes
+/// the SVG.
 ///
-/// Edges are to scale if all have lengths; negative ones are drawn as 0. No text runs into an edge or
-/// another text: what finds no room is left out, and counted. Labels are only ever text.
+/// Edges are to scale if all have lengths; negative ones are drawn as 0. No text runs into an edge
+/// or another text: what finds no room is left out, and counted. Labels are only ever text.
 ///
 /// ```
 /// use neighbor_joining::io::{Drawing, Style};

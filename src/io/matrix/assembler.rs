@@ -10,7 +10,7 @@ use crate::hardware::simd::vectorized;
 use crate::hardware::threads;
 use crate::io::Triangle as Half;
 use crate::matrix::Triangle;
-use crate::{Error, Result, Scalar};
+use crate::{Error, Result, Scalar, sorting};
 
 /// Rows are stored this many at a time, so that their upper parts fill whole cache lines.
 const ROWS_PER_BATCH: usize = 64;
@@ -134,7 +134,7 @@ impl<T: Scalar> Assembler<T> {
         });
         let mut lower_parts: Vec<(&mut [T], Vec<&Row>)> = Vec::new();
         let mut by_taxon: Vec<&Row> = pending.iter().collect();
-        by_taxon.sort_by_key(|row| row.taxon);
+        sorting::sort_by_key(&mut by_taxon, |row| row.taxon);
         for rows in by_taxon.chunk_by(|a, b| a.taxon == b.taxon) {
             lower_parts.push((std::mem::take(&mut stored[rows[0].taxon]), rows.to_vec()));
         }

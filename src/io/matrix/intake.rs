@@ -1,7 +1,7 @@
 //! Admitting the values of one matrix, and judging them once all are known.
 //!
-//! Whether 10⁻¹⁰ is rounding, or whether two triangles differ by more than noise, shows only against
-//! the whole. So such doubts are collected, and settled at the end.
+//! Whether 10⁻¹⁰ is rounding, or whether two triangles differ by more than noise, shows only
+//! against the whole. So such doubts are collected, and settled at the end.
 
 use super::policy::{NEAR, Policy, Suspicion, are_ordinary, of_diagonal};
 use crate::error::ReadCause;

@@ -183,7 +183,8 @@ impl Block {
         Ok(())
     }
 
-    /// Reads on in `record`: to the end of the line if interleaved, and else until it has all its `sites`.
+    /// Reads on in `record`: to the end of the line if interleaved, and else until it has all its
+    /// `sites`.
     fn symbols(&self, scanner: &mut Scanner<'_>, record: &mut Record, sites: usize) -> Result<()> {
         let first_line = scanner.line();
         loop {

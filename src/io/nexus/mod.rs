@@ -57,8 +57,8 @@ pub(super) fn contents(text: &str) -> Result<Vec<Content>> {
 
 /// What [`Context::command`] has met.
 enum Step {
-    /// A command of the wanted block, by its name in lower case. The caller consumes the rest of it.
-    /// The start of the block comes as `begin`, already consumed.
+    /// A command of the wanted block, by its name in lower case. The caller consumes the rest of
+    /// it. The start of the block comes as `begin`, already consumed.
     Wanted(String),
     Other,
 }

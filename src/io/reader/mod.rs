@@ -110,8 +110,8 @@ impl<R: Read> Reader<R> {
     }
 
     /// States parts of the layout, instead of detecting them. It replaces what
-    /// [`format`](Self::format) and [`percent_identity`](Self::percent_identity) have set only where it
-    /// says something.
+    /// [`format`](Self::format) and [`percent_identity`](Self::percent_identity) have set only
+    /// where it says something.
     pub fn layout(mut self, layout: Layout) -> Self {
         let (format, values) =
             (layout.format.or(self.layout.format), layout.values.or(self.layout.values));
@@ -131,8 +131,8 @@ impl<R: Read> Reader<R> {
         self
     }
 
-    /// Reads each value s as a similarity in percent, and keeps the distance (100 − s)/100.
-    /// In a list of pairs the two directions are then averaged, since ANI programs estimate each apart.
+    /// Reads each value s as a similarity in percent, and keeps the distance (100 − s)/100. In a
+    /// list of pairs the two directions are then averaged, since ANI programs estimate each apart.
     pub fn percent_identity(mut self, convert: bool) -> Self {
         let others = self.layout.values.filter(|&values| values != Values::PercentIdentities);
         self.layout.values = if convert { Some(Values::PercentIdentities) } else { others };
@@ -151,8 +151,9 @@ impl<R: Read> Reader<R> {
         self
     }
 
-    /// Says what a dot in a sequence is. Without this it is a match in PHYLIP, NEXUS and MEGA, and a gap in
-    /// Stockholm. In FASTA and Clustal it is a gap if the first sequence has one, and else an error.
+    /// Says what a dot in a sequence is. Without this it is a match in PHYLIP, NEXUS and MEGA, and
+    /// a gap in Stockholm. In FASTA and Clustal it is a gap if the first sequence has one, and else
+    /// an error.
     pub fn dot(mut self, dot: Dot) -> Self {
         self.alignment_policy.dot = Some(dot);
         self
@@ -167,8 +168,8 @@ impl<R: Read> Reader<R> {
         Ok(self.contents()?[0])
     }
 
-    /// All that the text holds, which only in NEXUS can be several things. The first of the `next_…`
-    /// methods that is called decides which of them is read.
+    /// All that the text holds, which only in NEXUS can be several things. The first of the
+    /// `next_…` methods that is called decides which of them is read.
     ///
     /// # Errors
     ///
@@ -192,7 +193,8 @@ impl<R: Read> Reader<R> {
     ///
     /// # Errors
     ///
-    /// [`Error::Read`], also if the text holds something else; [`Error::Io`]; [`Error::OutOfMemory`].
+    /// [`Error::Read`], also if the text holds something else; [`Error::Io`];
+    /// [`Error::OutOfMemory`].
     pub fn next_matrix<T: Scalar>(&mut self) -> Result<Option<IncompleteMatrix<T>>> {
         self.guarded(|reader| {
             let policy = reader.policy;
@@ -320,8 +322,8 @@ impl<R: Read> Reader<R> {
         })
     }
 
-    /// The layout of the text: what was stated, and what was detected. The shape of a PHYLIP matrix is
-    /// known once it has been read.
+    /// The layout of the text: what was stated, and what was detected. The shape of a PHYLIP matrix
+    /// is known once it has been read.
     ///
     /// # Errors
     ///

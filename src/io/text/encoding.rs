@@ -45,7 +45,8 @@ impl<R: Read> Bytes<R> {
             [0xef, 0xbb, 0xbf, ..] => (3, None),
             [0xff, 0xfe, ..] => (2, Some(u16::from_le_bytes)),
             [0xfe, 0xff, ..] => (2, Some(u16::from_be_bytes)),
-            // Without a mark, UTF-16 shows by its NULs. Only a quoted name could hold them otherwise.
+            // Without a mark, UTF-16 shows by its NULs. Only a quoted name could hold them
+            // otherwise.
             [first @ 1..=255, 0, 1..=255, 0, ..] if first != b'\'' => (0, Some(u16::from_le_bytes)),
             [0, 1..=255, 0, 1..=255, ..] => (0, Some(u16::from_be_bytes)),
             _ => (0, None),

@@ -96,8 +96,8 @@ impl<R: Read> Lines<R> {
         &bytes[..memchr::memrchr2(b'\n', b'\r', certain).map_or(0, |last| last + 1)]
     }
 
-    /// The next `count` lines that are not blank, or all if there are fewer. Of lines that hold whole
-    /// genomes a few must do. Consumes nothing.
+    /// The next `count` lines that are not blank, or all if there are fewer. Of lines that hold
+    /// whole genomes a few must do. Consumes nothing.
     pub(in crate::io) fn head(&mut self, count: usize) -> Result<Vec<Numbered<String>>> {
         loop {
             let head: Vec<_> = (split(self.whole_lines()).zip(self.consumed + 1..=self.last))
@@ -186,8 +186,8 @@ impl<R: Read> Lines<R> {
         Ok(pieces.into_iter().flat_map(numbered).collect())
     }
 
-    /// Consumes a batch of lines, and gives `parse` of each piece of it with its first line; nothing only
-    /// at the end. `parse` must take all its lines.
+    /// Consumes a batch of lines, and gives `parse` of each piece of it with its first line;
+    /// nothing only at the end. `parse` must take all its lines.
     pub(in crate::io) fn pieces<P: Send>(
         &mut self,
         parse: impl Fn(&mut dyn Iterator<Item = &str>) -> P + Sync,

@@ -13,9 +13,9 @@ const ROOM: usize = BLOCK / 4 + 64;
 /// Makes a whole number of any value with at most eight decimals.
 const SCALE: f64 = 1e8;
 
-/// Appends the values of the numbers from `bytes[start]` on that have 1 to 7 digits on either side of
-/// a point and are each followed by one of `separators`. Returns the length that they take. It may
-/// stop before any of them, and does so near the ends of `bytes`.
+/// Appends the values of the numbers from `bytes[start]` on that have 1 to 7 digits on either side
+/// of a point and are each followed by one of `separators`. Returns the length that they take. It
+/// may stop before any of them, and does so near the ends of `bytes`.
 pub(in crate::io) fn run_of_decimals(
     bytes: &[u8],
     start: usize,
@@ -128,9 +128,9 @@ fn integers<S: Simd>(simd: S, bytes: &[u8], separator: u8, values: &mut Vec<f64>
     done
 }
 
-/// From the seven bytes before a point and the eight after it: the value times [`SCALE`], its digits
-/// on either side, and whether it has such digits and a separator. It has no branch, so that it
-/// vectorises.
+/// From the seven bytes before a point and the eight after it: the value times [`SCALE`], its
+/// digits on either side, and whether it has such digits and a separator. It has no branch, so that
+/// it vectorises.
 #[inline(always)]
 fn convert(around: [u8; 16], separators: [u8; 2]) -> (f64, u64, u64, bool) {
     const ZEROS: u64 = 0x3030_3030_3030_3030;
@@ -162,9 +162,9 @@ fn eight_digits(digits: u64) -> f64 {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
+    use crate::random::for_all;
 
     #[test]
     fn a_run_of_integers_is_read_as_the_standard_parser_reads_it() {
@@ -183,24 +183,29 @@ mod tests {
         }
     }
 
-    proptest! {
-        #![proptest_config(ProptestConfig { cases: 600, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
-
-        #[test]
-        fn a_run_is_read_as_the_standard_parser_reads_it(
-            good in "([0-9]{1,7}\\.[0-9]{1,7}[ \t]){0,300}|([0-9]\\.[0-9] ){0,600}",
-            odd in "[0-9]{0,9}[.e -]{0,2}[0-9]{0,9}[ é,]|\\.{70}",
-            more in "([0-9]{1,2}\\.[0-9]{6} ){130}",
-        ) {
+    #[test]
+    fn a_run_is_read_as_the_standard_parser_reads_it() {
+        let inputs = (
+            "([0-9]{1,7}\\.[0-9]{1,7}[ \t]){0,300}|([0-9]\\.[0-9] ){0,600}",
+            "[0-9]{0,9}[.e -]{0,2}[0-9]{0,9}[ é,]|\\.{70}",
+            "([0-9]{1,2}\\.[0-9]{6} ){130}",
+        );
+        for_all(600, inputs, |(good, odd, more)| {
             let text = format!("name 1234{good}{odd}{more}");
             let mut values = Vec::new();
             let length = run_of_decimals(text.as_bytes(), 9, [b' ', b'\t'], &mut values);
-            let expected: Result<Vec<f64>, _> = text[9..9 + length].split_terminator([' ', '\t']).map(str::parse).collect();
+            let expected: Result<Vec<f64>, _> =
+                text[9..9 + length].split_terminator([' ', '\t']).map(str::parse).collect();
             prop_assert_eq!(Ok(values), expected);
 
             let mut text = text;
             text.replace_range(8..9, " ");
-            prop_assert!(odd.starts_with("....") || run_of_decimals(text.as_bytes(), 9, [b' ', b'\t'], &mut Vec::new()) >= good.len());
-        }
+            prop_assert!(
+                odd.starts_with("....")
+                    || run_of_decimals(text.as_bytes(), 9, [b' ', b'\t'], &mut Vec::new())
+                        >= good.len()
+            );
+            Ok(())
+        });
     }
 }

@@ -152,7 +152,8 @@ fn length_before(text: &str, is_end: impl Fn(char) -> bool) -> usize {
     text[plain..].find(is_end).map_or(text.len(), |more| plain + more)
 }
 
-/// Whether all are letters or gaps, as in most of a sequence. It has no early exit, and so is vectorised.
+/// Whether all are letters or gaps, as in most of a sequence. It has no early exit, and so is
+/// vectorised.
 #[inline]
 pub(in crate::io) fn is_plain(bytes: &[u8]) -> bool {
     bytes.iter().fold(true, |all, &byte| all & (byte.is_ascii_alphabetic() | (byte == b'-')))

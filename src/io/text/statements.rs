@@ -32,13 +32,14 @@ impl<R: Read> Statements<R> {
         Ok(&self.text)
     }
 
-    /// What is left of a text that is held [`whole`](Self::whole), and the line on which that starts.
+    /// What is left of a text that is held [`whole`](Self::whole), and the line on which that
+    /// starts.
     pub(in crate::io) fn rest(&self) -> (&str, usize) {
         (&self.text[self.next.0..], self.next.1)
     }
 
-    /// Lets `parse` move on in a text that is held whole. What it has passed is given back in large parts,
-    /// so that a text and what is made of it are never both held.
+    /// Lets `parse` move on in a text that is held whole. What it has passed is given back in large
+    /// parts, so that a text and what is made of it are never both held.
     pub(in crate::io) fn step<T>(
         &mut self,
         parse: impl FnOnce(&mut Scanner<'_>) -> Result<T>,
@@ -60,8 +61,8 @@ impl<R: Read> Statements<R> {
         self.next.0 -= done;
     }
 
-    /// The next statement, as `parse` reads it; `None` if that finds only the end. If the text at hand
-    /// runs out, `parse` is tried again on more, so it must change nothing unless it succeeds.
+    /// The next statement, as `parse` reads it; `None` if that finds only the end. If the text at
+    /// hand runs out, `parse` is tried again on more, so it must change nothing unless it succeeds.
     pub(in crate::io) fn next<T>(
         &mut self,
         mut parse: impl FnMut(&mut Scanner<'_>) -> Result<Option<T>>,

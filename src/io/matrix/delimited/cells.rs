@@ -107,7 +107,8 @@ impl<'a> Cells<'a> {
         })
     }
 
-    /// A shortcut for the next cells, as long as they are plain numbers that would not change `marks`.
+    /// A shortcut for the next cells, as long as they are plain numbers that would not change
+    /// `marks`.
     pub(super) fn plain_run(&mut self, marks: &Marks, values: &mut Vec<f64>) {
         let (Some(rest), delimiter) = (self.rest, self.delimiter) else { return };
         let (bytes, takes_points) =
@@ -261,8 +262,8 @@ impl MarkLedger {
         }
     }
 
-    /// Fails if the mark could group thousands throughout, and either looks as if it did or is not the
-    /// one that goes with `dialect`.
+    /// Fails if the mark could group thousands throughout, and either looks as if it did or is not
+    /// the one that goes with `dialect`.
     pub(super) fn finish(self, dialect: Dialect) -> Result<()> {
         let unusual = usize::from(dialect.delimiter != b';');
         let suspect = |&mark: &usize| mark == unusual || self.marks.hints_at_thousands == [true; 2];

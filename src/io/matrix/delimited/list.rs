@@ -1,7 +1,7 @@
 //! Reading lists of pairs as their layout says.
 //!
-//! A list repeats each name thousands of times. So a thread turns a piece of it into numbers that hold
-//! within that piece, and only the few distinct names of a piece are looked up among all.
+//! A list repeats each name thousands of times. So a thread turns a piece of it into numbers that
+//! hold within that piece, and only the few distinct names of a piece are looked up among all.
 
 use std::borrow::Cow;
 use std::collections::{HashMap, VecDeque};

@@ -32,7 +32,8 @@ pub(super) enum Line<'a> {
 }
 
 impl ListLayout {
-    /// A shortcut for the usual line: its names and its value, if no cell is empty, padded, quoted or escaped.
+    /// A shortcut for the usual line: its names and its value, if no cell is empty, padded, quoted
+    /// or escaped.
     #[inline(always)]
     fn plain_cells<'a>(&self, line: &'a str) -> Option<[&'a str; 3]> {
         let (bytes, mut wanted, mut start) = (line.as_bytes(), [""; 3], 0);
@@ -58,7 +59,8 @@ impl ListLayout {
             && !self.dialect.splits_at_blanks()
             && self.header.as_deref() != Some(line)
             && let Some([first, second, cell]) = self.plain_cells(line)
-            && let Some((value, length)) = leading_number(cell.as_bytes())
+            && let Some((value, length)) =
+                leading_number(&line.as_bytes()[cell.as_ptr().addr() - line.as_ptr().addr()..])
             && length == cell.len()
         {
             marks.note_plain(cell);

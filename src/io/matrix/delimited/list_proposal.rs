@@ -174,8 +174,8 @@ impl ListLayout {
     }
 }
 
-/// The headings of `lines`, if they are a wide list whose names are not its first two columns, or whose
-/// third column is a name too and no later one is called a distance.
+/// The headings of `lines`, if they are a wide list whose names are not its first two columns, or
+/// whose third column is a name too and no later one is called a distance.
 pub(in crate::io) fn unclear_columns(lines: &[&str]) -> Option<Vec<String>> {
     Dialect::candidates(lines).find_map(|dialect| {
         let table: Vec<_> =

@@ -1,6 +1,7 @@
 //! Cells between tabs, semicolons, commas or blanks: tables, and lists of pairs.
 //!
-//! Each has a layout, a module that proposes one from the first lines, and a reader that only follows it.
+//! Each has a layout, a module that proposes one from the first lines, and a reader that only
+//! follows it.
 
 mod cells;
 mod list;

@@ -228,7 +228,10 @@ impl<'a, T: Scalar> Table<'a, T> {
         self.known_if_bare = self.known_if_bare.filter(|_| is_bare).map(known);
         self.record(taxon, label, line)?;
         self.ledger.add(row.marks, line)?;
-        self.assembler.push(Row::new(line, taxon, span.start, row.values))
+        self.assembler.push(Row {
+            is_ordinary: row.is_ordinary,
+            ..Row::new(line, taxon, span.start, row.values)
+        })
     }
 
     fn record(&mut self, taxon: usize, label: String, line: usize) -> Result<()> {
@@ -259,7 +262,8 @@ impl<'a, T: Scalar> Table<'a, T> {
             )
             .at(last_line));
         }
-        // With no diagonal, and more than one triangle, a row and a column of numbers may be values.
+        // With no diagonal, and more than one triangle, a row and a column of numbers may be
+        // values.
         if self.known_if_bare.is_some_and(|known| known > row_start(layout.size)) {
             let expected =
                 "0 in the first cell if this row holds distances, or a word if it holds names";

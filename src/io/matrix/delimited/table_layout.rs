@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::cells::{Dialect, Marks, is_mark, name_in, value_in};
+use crate::io::matrix::policy::are_ordinary;
 use crate::io::{Layout, RowNames, Shape, Triangle};
 
 /// How a line is cut into a name and values.
@@ -50,6 +51,8 @@ pub(in crate::io) struct TableRow {
     pub(super) values: Vec<f64>,
     /// The number of values up to the last cell that is not empty.
     pub(super) filled: usize,
+    /// Found out while the values are still in the cache.
+    pub(super) is_ordinary: bool,
     pub(super) starts_empty: bool,
     /// The cells that are no values, with their places among the values.
     pub(super) strays: Vec<(usize, String)>,
@@ -67,8 +70,8 @@ impl Columns {
     /// `None` for a line without a cell that is filled, or a comment.
     pub(super) fn row(&self, line: &str) -> Option<TableRow> {
         let (mut cells, mut ignored) = (self.dialect.cells(line), self.ignored.iter().peekable());
-        let mut row =
-            TableRow { values: Vec::with_capacity(line.len() / 8), ..TableRow::default() };
+        let most = memchr::memchr_iter(self.dialect.delimiter, line.as_bytes()).count() + 1;
+        let mut row = TableRow { values: Vec::with_capacity(most), ..TableRow::default() };
         // The name on the right is known only as the last cell that is filled.
         let last = (self.names == RowNames::Right)
             .then(|| self.dialect.filled_cells(line).len().wrapping_sub(1));
@@ -118,6 +121,7 @@ impl Columns {
                 None => row.strays.push((row.filled - 1, cell.into_owned())),
             }
         }
+        row.is_ordinary = are_ordinary(&row.values);
         let is_empty = row.filled == 0 && row.name.as_ref().is_none_or(String::is_empty);
         let is_comment = line.starts_with('#') && (row.filled == 0 || !row.strays.is_empty());
         (!is_empty && !is_comment).then_some(row)
@@ -141,9 +145,9 @@ impl Header {
         self.names.iter().all(|name| value_in(name).is_some())
     }
 
-    /// The name of a row that is called `name`, comes `rank`-th, and is in no column by that name, if
-    /// it belongs to the column of that rank: the two differ in case, R has mangled one, or one side
-    /// is just numbered.
+    /// The name of a row that is called `name`, comes `rank`-th, and is in no column by that name,
+    /// if it belongs to the column of that rank: the two differ in case, R has mangled one, or one
+    /// side is just numbered.
     pub(super) fn name_by_position(&self, name: &str, rank: usize) -> Option<String> {
         let column = self.names.get(rank)?;
         let mangled: String =
@@ -212,8 +216,8 @@ impl TableLayout {
         self.shape == Shape::Upper { diagonal: false } && !self.is_usual()
     }
 
-    /// Whether it is a square, or a triangle under a header, with any names on the left. Another layout
-    /// is proposed only if it is sure, or is stated.
+    /// Whether it is a square, or a triangle under a header, with any names on the left. Another
+    /// layout is proposed only if it is sure, or is stated.
     pub(super) fn is_usual(&self) -> bool {
         self.columns.ignored.is_empty()
             && self.columns.names != RowNames::Right
@@ -221,7 +225,8 @@ impl TableLayout {
             && (self.header.is_some() || self.shape == Shape::Square)
     }
 
-    /// Whether `row` is prose and no row, given that the next row is that of `taxon`, if one is due.
+    /// Whether `row` is prose and no row, given that the next row is that of `taxon`, if one is
+    /// due.
     pub(super) fn is_caption(&self, row: &TableRow, taxon: Option<usize>) -> bool {
         let is_in_header =
             self.header.iter().zip(&row.name).any(|(header, name)| header.names.contains(name));

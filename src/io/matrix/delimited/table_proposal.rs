@@ -172,8 +172,9 @@ impl TableLayout {
         (fit.is_sure || is_stated).then_some(fit)
     }
 
-    /// Whether the names of `rows` are numbers that would make as much sense as distances. Whole numbers
-    /// pass for names under a header, beside decimals or a diagonal, or if they count the rows.
+    /// Whether the names of `rows` are numbers that would make as much sense as distances. Whole
+    /// numbers pass for names under a header, beside decimals or a diagonal, or if they count the
+    /// rows.
     fn names_could_be_values(&self, rows: &[&TableRow]) -> bool {
         let numbers: Option<Vec<f64>> =
             rows.iter().map(|row| value_in(row.name.as_ref()?)).collect();
@@ -187,8 +188,8 @@ impl TableLayout {
         })
     }
 
-    /// Whether a triangle without a diagonal has nothing but zeros, ones or gaps where a diagonal would be
-    /// if its first line were a title.
+    /// Whether a triangle without a diagonal has nothing but zeros, ones or gaps where a diagonal
+    /// would be if its first line were a title.
     fn ends_in_a_diagonal(&self, body: &[&TableRow]) -> bool {
         let beside_diagonal = |(rank, row): (usize, &&TableRow)| match self.shape {
             Shape::Lower { diagonal: false } => {
