@@ -1,7 +1,7 @@
 //! The distinct clusters of many trees.
 //!
-//! A cluster is found by the sum of random keys of its leaves. In place of those leaves it keeps the
-//! clusters that it was made of when it was first seen.
+//! A cluster is found by the sum of random keys of its leaves. In place of those leaves it keeps
+//! the clusters that it was made of when it was first seen.
 
 use crate::hardware::memory;
 use crate::random::Random;
@@ -33,7 +33,8 @@ impl Cluster {
 pub(super) struct Catalogue {
     clusters: Vec<Cluster>,
     parts: Vec<u32>,
-    /// The numbers of the clusters by their keys, with linear probing. A map would hold each key twice.
+    /// The numbers of the clusters by their keys, with linear probing. A map would hold each key
+    /// twice.
     slots: Vec<u32>,
 }
 
@@ -121,8 +122,8 @@ impl Catalogue {
         self.slots[slot]
     }
 
-    /// The children of each of the `kept` clusters, which are compatible and ascend in size. They are
-    /// numbered as in a tree: the taxa, and then the kept clusters.
+    /// The children of each of the `kept` clusters, which are compatible and ascend in size. They
+    /// are numbered as in a tree: the taxa, and then the kept clusters.
     pub(super) fn nest(&self, taxa: usize, kept: &[usize]) -> Result<Vec<Vec<usize>>> {
         // For each cluster that has been reached, a node around it.
         let mut around = memory::filled(self.len(), VACANT, WHAT)?;

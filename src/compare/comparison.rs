@@ -65,7 +65,8 @@ pub fn robinson_foulds(first: &Tree, second: &Tree) -> Result<RobinsonFoulds> {
 
 /// The distances between two trees, with their options.
 ///
-/// Each fails with [`Error::DifferentTaxa`] or [`Error::DuplicateLabel`] if the leaves do not match.
+/// Each fails with [`Error::DifferentTaxa`] or [`Error::DuplicateLabel`] if the leaves do not
+/// match.
 ///
 /// ```
 /// use neighbor_joining::{Tree, compare::Comparison};

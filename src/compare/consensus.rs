@@ -4,7 +4,7 @@ use super::catalogue::Catalogue;
 use super::total::Total;
 use crate::matrix::Labels;
 use crate::tree::{Support, TreeBuilder};
-use crate::{Error, Result, Tree};
+use crate::{Error, Result, Tree, sorting};
 
 /// A share must pass the threshold by more than the rounding of weights can, or two splits that
 /// each have half might both be kept.
@@ -15,9 +15,11 @@ const MARGIN: f64 = 1e-12;
 /// A threshold of 0.5 gives the majority-rule consensus (Margush and McMorris 1981), and 1 the
 /// strict one: the splits that all have. The support of an edge is the share of the trees with its
 /// split. Its length is the mean in those trees, if they all give one. A tree counts by its
-/// [`weight`](Tree::weight), and an edge of length zero [does not count](super#edges-of-length-zero).
+/// [`weight`](Tree::weight), and an edge of length zero [does not
+/// count](super#edges-of-length-zero).
 ///
-/// **Costs** O(kn) time for k trees. [`ConsensusTally`] takes them one at a time, and can keep roots.
+/// **Costs** O(kn) time for k trees. [`ConsensusTally`] takes them one at a time, and can keep
+/// roots.
 ///
 /// # Errors
 ///
@@ -104,12 +106,13 @@ impl ConsensusTally {
         self.total.zero_edges
     }
 
-    /// The tree of what more than `threshold` of the trees so far have, as [`consensus`] describes it.
+    /// The tree of what more than `threshold` of the trees so far have, as [`consensus`] describes
+    /// it.
     ///
     /// # Errors
     ///
-    /// [`Error::InvalidParameter`] if there are no trees, all weigh 0, or `threshold` is not from 0.5
-    /// to 1.
+    /// [`Error::InvalidParameter`] if there are no trees, all weigh 0, or `threshold` is not from
+    /// 0.5 to 1.
     pub fn consensus(&self, threshold: f64) -> Result<Tree> {
         let total = self.total.weight()?;
         Error::require(
@@ -125,7 +128,7 @@ impl ConsensusTally {
             weight == total || weight / total > threshold + MARGIN
         };
         let mut kept: Vec<usize> = (taxa..catalogue.len()).filter(is_kept).collect();
-        kept.sort_by_key(|&id| catalogue.cluster(id).size);
+        sorting::sort_by_key(&mut kept, |&id| catalogue.cluster(id).size);
 
         let mut builder = TreeBuilder::new(labels);
         for (parts, &id) in catalogue.nest(taxa, &kept)?.into_iter().zip(&kept) {

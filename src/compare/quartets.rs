@@ -1,8 +1,8 @@
 //! The quartet distance, by counting at pairs of nodes.
 //!
 //! A resolved quartet ab|cd has two *anchors*: the nodes at which a and b lie in different branches
-//! and c and d together in a third, or the reverse. For one node of each tree, the table of how many
-//! leaves each two branches share gives, in closed form, the quartets anchored at both.
+//! and c and d together in a third, or the reverse. For one node of each tree, the table of how
+//! many leaves each two branches share gives, in closed form, the quartets anchored at both.
 
 use std::num::Wrapping;
 

@@ -17,9 +17,9 @@ pub enum SupportKind {
     /// The share of the trees that have its split (Felsenstein 1985). O(n) for each tree.
     #[default]
     Classical,
-    /// 1 − δ/(p − 1), where p is the size of the smaller side of the split, and δ the mean number of
-    /// leaves that must change sides to make it a split of a tree (Lemoine et al. 2018). One stray
-    /// taxon does not ruin it. About O(n log n) for each tree, and O(n²) if it is a comb.
+    /// 1 − δ/(p − 1), where p is the size of the smaller side of the split, and δ the mean number
+    /// of leaves that must change sides to make it a split of a tree (Lemoine et al. 2018). One
+    /// stray taxon does not ruin it. About O(n log n) for each tree, and O(n²) if it is a comb.
     Transfer,
 }
 
@@ -104,7 +104,8 @@ impl<'a> SupportTally<'a> {
     /// # Errors
     ///
     /// [`Error::DifferentTaxa`](crate::Error::DifferentTaxa) or
-    /// [`Error::DuplicateLabel`](crate::Error::DuplicateLabel). The trees before that one are counted.
+    /// [`Error::DuplicateLabel`](crate::Error::DuplicateLabel). The trees before that one are
+    /// counted.
     pub fn add(&mut self, trees: &[Tree]) -> Result<()> {
         for trees in trees.chunks(64) {
             let cost = 64 * trees.len() * self.tree.node_count();
@@ -130,7 +131,8 @@ impl<'a> SupportTally<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) if there are none, or all weigh 0.
+    /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) if there are none, or all weigh
+    /// 0.
     pub fn supported(&self) -> Result<Tree> {
         let (total, is_tie) = (self.total.weight()?, self.ties());
         let support = |(node, &marks): (usize, &f64)| {

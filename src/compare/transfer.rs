@@ -64,8 +64,8 @@ impl<'a> Transfers<'a> {
         fewest
     }
 
-    /// For under a quarter of the leaves. An edge that beats a single leaf has fewer than twice as many on one side:
-    /// above a leaf of `side`, or near the root.
+    /// For under a quarter of the leaves. An edge that beats a single leaf has fewer than twice as
+    /// many on one side: above a leaf of `side`, or near the root.
     fn of_few(&self, side: &[usize]) -> usize {
         let mut ranked =
             Vec::from_iter(side.iter().map(|&leaf| (self.other_ranges[leaf].start, leaf)));

@@ -1,4 +1,5 @@
-//! The exponential and the logarithm of eight numbers at once, to about 10⁻¹⁵, with the same bits everywhere.
+//! The exponential and the logarithm of eight numbers at once, to about 10⁻¹⁵, with the same bits
+//! everywhere.
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
@@ -36,7 +37,8 @@ pub(crate) fn ln<S: Simd>(x: f64x8<S>) -> f64x8<S> {
     exponent * LN_2 + ratio * polynomial(ratio * ratio, &COEFFICIENTS)
 }
 
-/// Of an odd number of coefficients, the constant first. The even and the odd powers do not wait for each other.
+/// Of an odd number of coefficients, the constant first. The even and the odd powers do not wait
+/// for each other.
 #[inline(always)]
 fn polynomial<S: Simd, const N: usize>(x: f64x8<S>, coefficients: &[f64; N]) -> f64x8<S> {
     let square = x * x;
@@ -61,7 +63,8 @@ mod tests {
             .flat_map(|level| (-400..100).map(move |step| (level, step)))
         {
             let x = f64::from(step) * 0.0917;
-            let [power, logarithm] = with_simd!(level, simd => [exp(f64x8::splat(simd, x))[7], ln(f64x8::splat(simd, x.exp()))[0]]);
+            let power = with_simd!(level, simd => exp(f64x8::splat(simd, x))[7]);
+            let logarithm = with_simd!(level, simd => ln(f64x8::splat(simd, x.exp()))[0]);
             assert!((power / x.exp() - 1.0).abs() < 1e-14 && (logarithm - x).abs() < 1e-14, "{x}");
         }
     }

@@ -2,7 +2,8 @@
 
 use crate::{Error, Result};
 
-/// Makes room for `more` items, which are part of `what`. Spare room is taken only if it can be had.
+/// Makes room for `more` items, which are part of `what`. Spare room is taken only if it can be
+/// had.
 pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize, what: &'static str) -> Result<()> {
     items.try_reserve(more).or_else(|_| items.try_reserve_exact(more)).map_err(|_| {
         let bytes = (items.len() as u128 + more as u128) * size_of::<T>() as u128;

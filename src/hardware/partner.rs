@@ -7,18 +7,28 @@
 /// A job that costs less than reading so many cells of a row is not worth sharing.
 const LEAST_COST: usize = 8192;
 
-/// Does `work` for each of `tasks`. This thread starts from the front, and its partner from the back.
+/// Does `work` for each of `tasks`. This thread starts from the front, and its partner from the
+/// back.
 pub(crate) fn share<T: Send>(tasks: Vec<T>, cost: usize, work: impl Fn(T) + Sync) {
     if tasks.len() > 1 && cost >= LEAST_COST && super::threads::count() > 1 {
         #[cfg(feature = "parallel")]
-        return awake::share(tasks, work);
+        {
+            let tasks = std::sync::Mutex::new(tasks.into_iter());
+            return awake::share(&|is_partner| {
+                let next = || {
+                    tasks.lock().ok().and_then(|mut tasks| {
+                        if is_partner { tasks.next_back() } else { tasks.next() }
+                    })
+                };
+                std::iter::from_fn(next).for_each(&work);
+            });
+        }
     }
     tasks.into_iter().for_each(work);
 }
 
 #[cfg(feature = "parallel")]
 mod awake {
-    use std::sync::Mutex;
     use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
     use std::time::{Duration, Instant};
 
@@ -28,20 +38,21 @@ mod awake {
     /// The number of jobs so far. A change ends the wait of any partner, which is never wrong.
     static JOBS: AtomicUsize = AtomicUsize::new(0);
 
-    pub(super) fn share<T: Send>(tasks: Vec<T>, work: impl Fn(T) + Sync) {
-        let (tasks, is_helping) = (Mutex::new(tasks.into_iter()), AtomicBool::new(false));
+    /// `work` is told whether it runs as the partner.
+    pub(super) fn share(work: &(dyn Fn(bool) + Sync)) {
+        let is_helping = AtomicBool::new(false);
         let caller = rayon::current_thread_index();
         let job = JOBS.fetch_add(1, Ordering::Relaxed).wrapping_add(1);
         rayon::in_place_scope(|scope| {
             scope.spawn(|_| {
                 is_helping.store(true, Ordering::Relaxed);
-                std::iter::from_fn(|| tasks.lock().ok()?.next_back()).for_each(&work);
+                work(true);
                 is_helping.store(false, Ordering::Relaxed);
                 if rayon::current_thread_index() != caller {
                     linger(caller, job, Instant::now());
                 }
             });
-            std::iter::from_fn(|| tasks.lock().ok()?.next()).for_each(&work);
+            work(false);
             // The end of the scope would wait too, but asleep.
             spin_while(Instant::now(), || is_helping.load(Ordering::Relaxed));
         });

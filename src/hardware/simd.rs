@@ -8,9 +8,11 @@ use fearless_simd::{Level, f64x8, prelude::*};
 /// The number of independent accumulators in a sum.
 const LANES: usize = 16;
 
-/// Evaluates `$body` with `$simd` bound to the best instruction set of this processor, or of `$level`.
+/// Evaluates `$body` with `$simd` bound to the best instruction set of this processor, or of
+/// `$level`.
 ///
-/// The body is compiled once for each, so x86 has only three: AVX-512, AVX2, and what every processor has.
+/// The body is compiled once for each, so x86 has only three: AVX-512, AVX2, and what every
+/// processor has.
 macro_rules! with_simd {
     ($simd:ident => $body:expr) => {
         $crate::hardware::simd::with_simd!(fearless_simd::Level::new(), $simd => $body)
@@ -48,16 +50,20 @@ pub(crate) fn load<S: Simd, T: Copy + Into<f64>>(simd: S, values: &[T; 8]) -> f6
     f64x8::load_array(simd, wide)
 }
 
-/// Whether `level` packs and unpacks the lanes under a mask in one instruction.
-#[inline(always)]
-pub(crate) fn packs_lanes(level: Level) -> bool {
-    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    return level.as_avx512().is_some();
-    #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
-    {
-        let _ = level;
-        false
-    }
+/// The instructions of `level`, if they pack and unpack the lanes under a mask in one step.
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+pub(crate) fn packer(level: Level) -> Option<impl Simd> {
+    level.as_avx512()
+}
+
+#[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
+pub(crate) fn packer(_: Level) -> Option<impl Simd> {
+    #[cfg(target_arch = "aarch64")]
+    return None::<fearless_simd::Neon>;
+    #[cfg(target_feature = "simd128")]
+    return None::<fearless_simd::WasmSimd128>;
+    #[cfg(not(any(target_arch = "aarch64", target_feature = "simd128")))]
+    return None::<fearless_simd::Fallback>;
 }
 
 /// The sum of `term(a[i], b[i])` over two slices of one length.

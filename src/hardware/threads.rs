@@ -2,6 +2,11 @@
 //!
 //! Callers cut their work into pieces that do not depend on the number of threads, and say how
 //! much work there is, so that small jobs never start a pool.
+//!
+//! Rayon sees the work only as a trait object. Each type that it saw would be compiled into
+//! thousands of lines.
+
+use std::sync::{Mutex, PoisonError};
 
 #[cfg(feature = "parallel")]
 use rayon::prelude::*;
@@ -25,11 +30,34 @@ pub(crate) fn map<I: Send, R: Send>(
     cost: usize,
     work: impl Fn(I) -> R + Send + Sync,
 ) -> Vec<R> {
-    if pay_off(cost) {
-        #[cfg(feature = "parallel")]
-        return Vec::from_iter(items).into_par_iter().map(work).collect();
+    let mut results = Vec::new();
+    if !pay_off(cost) {
+        for item in items {
+            results.push(work(item));
+        }
+        return results;
     }
-    items.into_iter().map(work).collect()
+    let mut jobs = Vec::new();
+    for item in items {
+        jobs.push(Mutex::new((Some(item), None)));
+    }
+    for_each_below(jobs.len(), &|index| {
+        let (item, result) = &mut *jobs[index].lock().unwrap_or_else(PoisonError::into_inner);
+        *result = item.take().map(&work);
+    });
+    for job in jobs {
+        if let Ok((_, Some(result))) = job.into_inner() {
+            results.push(result);
+        }
+    }
+    results
+}
+
+fn for_each_below(count: usize, work: &(dyn Fn(usize) + Sync)) {
+    #[cfg(feature = "parallel")]
+    (0..count).into_par_iter().for_each(work);
+    #[cfg(not(feature = "parallel"))]
+    (0..count).for_each(work);
 }
 
 /// Appends `count` copies of `value`. Most of that time goes to the kernel, for fresh pages.
@@ -47,16 +75,21 @@ pub(crate) fn alongside<A: Send, B>(
     work: impl FnOnce() -> A + Send,
     meanwhile: impl FnOnce() -> B,
 ) -> (A, B) {
-    if pay_off(cost) {
+    let (mut jobs, mut results) = ((Some(work), Some(meanwhile)), (None, None));
+    both(pay_off(cost), &mut || results.0 = jobs.0.take().map(|work| work()), &mut || {
+        results.1 = jobs.1.take().map(|meanwhile| meanwhile())
+    });
+    results.0.zip(results.1).expect("a scope ends after its jobs")
+}
+
+fn both(at_once: bool, work: &mut (dyn FnMut() + Send), meanwhile: &mut dyn FnMut()) {
+    if at_once {
         #[cfg(feature = "parallel")]
-        {
-            let mut result = None;
-            let other = rayon::in_place_scope(|scope| {
-                scope.spawn(|_| result = Some(work()));
-                meanwhile()
-            });
-            return (result.expect("a scope ends after its jobs"), other);
-        }
+        return rayon::in_place_scope(|scope| {
+            scope.spawn(|_| work());
+            meanwhile();
+        });
     }
-    (work(), meanwhile())
+    work();
+    meanwhile();
 }

@@ -81,9 +81,9 @@ impl Rows {
 }
 
 impl Alignment {
-    /// The alignment of these labels and sequences. The alphabet is standard if there are more digits
-    /// than letters; nucleotides if nine letters in ten are bases, or if half are and all are IUPAC codes;
-    /// otherwise protein.
+    /// The alignment of these labels and sequences. The alphabet is standard if there are more
+    /// digits than letters; nucleotides if nine letters in ten are bases, or if half are and all
+    /// are IUPAC codes; otherwise protein.
     ///
     /// # Errors
     ///

@@ -4,8 +4,8 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Alphabet {
-    /// DNA or RNA: `A`, `C`, `G`, and `T` or `U`. The IUPAC codes `RYSWKMBDHVN`, and `X`, `*` and `!`, are
-    /// unknown.
+    /// DNA or RNA: `A`, `C`, `G`, and `T` or `U`. The IUPAC codes `RYSWKMBDHVN`, and `X`, `*` and
+    /// `!`, are unknown.
     Nucleotide,
     /// The 20 amino acids, `U` and `O`. `B`, `J`, `Z`, `X`, `*` and `!` are unknown.
     Protein,

@@ -24,8 +24,8 @@ pub struct SequenceDistances {
     pub(super) formula: Formula,
     pub(super) cap: Option<f64>,
     pub(super) gives_variances: bool,
-    /// The value for each small number of differences, where that alone decides it. A logarithm costs more
-    /// than the count.
+    /// The value for each small number of differences, where that alone decides it. A logarithm
+    /// costs more than the count.
     pub(super) by_differences: Vec<f64>,
 }
 

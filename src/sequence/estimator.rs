@@ -29,8 +29,8 @@ pub enum Ambiguity {
     /// An unknown state.
     #[default]
     Unknown,
-    /// A match if the two symbols could be one state, and else a difference. That is a transition only
-    /// between two plain bases. It is several times slower.
+    /// A match if the two symbols could be one state, and else a difference. That is a transition
+    /// only between two plain bases. It is several times slower.
     Match,
 }
 
@@ -52,8 +52,8 @@ pub enum Undefined {
 /// **Assumes** that sites evolve independently, as the [`Model`] says. Gaps and ambiguous symbols
 /// are unknown, as in ape's `dist.dna`.
 ///
-/// **Costs** O(n²L/64) for L sites, with vector instructions and threads; O(n²L) for LogDet, LG, WAG
-/// and JTT. Where most columns are constant, L is the number of the others.
+/// **Costs** O(n²L/64) for L sites, with vector instructions and threads; O(n²L) for LogDet, LG,
+/// WAG and JTT. Where most columns are constant, L is the number of the others.
 ///
 /// ```
 /// use neighbor_joining::sequence::{Alignment, DistanceEstimator, Model, Undefined};
@@ -117,15 +117,15 @@ impl DistanceEstimator {
     ///
     /// # Errors
     ///
-    /// [`Error::UndefinedDistance`]; [`Error::OutOfMemory`]; [`Error::InvalidParameter`] if the model
-    /// does not suit the alphabet, α or the cap is not positive, α is given for a model without
-    /// rates, or complete deletion leaves no site.
+    /// [`Error::UndefinedDistance`]; [`Error::OutOfMemory`]; [`Error::InvalidParameter`] if the
+    /// model does not suit the alphabet, α or the cap is not positive, α is given for a model
+    /// without rates, or complete deletion leaves no site.
     pub fn distances<T: Scalar>(&self, alignment: &Alignment) -> Result<IncompleteMatrix<T>> {
         self.tabulate(&self.source(alignment)?)
     }
 
-    /// The same distances as a [`Source`], which computes each when it is asked for. An undefined one
-    /// is capped if [`Undefined::Cap`] was chosen, and else left to the user of the source.
+    /// The same distances as a [`Source`], which computes each when it is asked for. An undefined
+    /// one is capped if [`Undefined::Cap`] was chosen, and else left to the user of the source.
     ///
     /// # Errors
     ///

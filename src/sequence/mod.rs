@@ -1,5 +1,5 @@
-//! Aligned sequences, allele profiles and genotypes, their distances, and subtree weights by maximum
-//! likelihood.
+//! Aligned sequences, allele profiles and genotypes, their distances, and subtree weights by
+//! maximum likelihood.
 //!
 //! ```
 //! use neighbor_joining::sequence::{Alignment, DistanceEstimator, Model};

@@ -17,20 +17,23 @@ pub enum Model {
     Jc69,
     /// −½ ln(1 − 2P − Q) − ¼ ln(1 − 2Q) (Kimura 1980).
     K80,
-    /// Two rates of transition, and the base frequencies of the whole alignment (Tamura and Nei 1993).
+    /// Two rates of transition, and the base frequencies of the whole alignment (Tamura and Nei
+    /// 1993).
     Tn93,
     /// −ln(1 − p). For proteins, and their default.
     Poisson,
-    /// −b ln(1 − p/b), with b = 1 − Σπ² from the base frequencies of the whole alignment (Felsenstein 1981).
+    /// −b ln(1 − p/b), with b = 1 − Σπ² from the base frequencies of the whole alignment
+    /// (Felsenstein 1981).
     F81,
     /// Those frequencies, and one rate of transition (Felsenstein and Churchill 1996).
     F84,
-    /// −¼ ln det F − ln 4, where F holds the shares of the 16 pairs of bases (Lockhart et al. 1994). It
-    /// allows each sequence its own composition. Unless all bases are equally frequent, even identical
-    /// sequences are apart, which lengthens the edges to the leaves and leaves the others as they are.
+    /// −¼ ln det F − ln 4, where F holds the shares of the 16 pairs of bases (Lockhart et al.
+    /// 1994). It allows each sequence its own composition. Unless all bases are equally frequent,
+    /// even identical sequences are apart, which lengthens the edges to the leaves and leaves the
+    /// others as they are.
     LogDet,
-    /// For proteins: the likeliest distance under the rates and frequencies of Le and Gascuel (2008). Above
-    /// 95 a pair is saturated. `U` and `O` are unknown.
+    /// For proteins: the likeliest distance under the rates and frequencies of Le and Gascuel
+    /// (2008). Above 95 a pair is saturated. `U` and `O` are unknown.
     Lg,
     /// As `Lg`, with those of Whelan and Goldman (2001).
     Wag,
@@ -112,7 +115,8 @@ impl Formula {
         }
     }
 
-    /// Calls `visit(term, 1 − x)` for each term, and returns the shares; `None` if one is saturated.
+    /// Calls `visit(term, 1 − x)` for each term, and returns the shares; `None` if one is
+    /// saturated.
     #[inline]
     fn each_term(&self, counts: Counts, mut visit: impl FnMut(Term, f64)) -> Option<[f64; 3]> {
         let pyrimidine_transitions =

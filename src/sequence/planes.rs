@@ -23,7 +23,8 @@ pub(super) struct Counts {
     pub(super) purine_transitions: u64,
 }
 
-/// For each taxon and each 512 sites, a plane of those that are known, and one for each bit of their states.
+/// For each taxon and each 512 sites, a plane of those that are known, and one for each bit of
+/// their states.
 #[derive(Clone, Debug)]
 pub(crate) struct Planes {
     bits: Vec<Bits>,
@@ -85,7 +86,8 @@ impl Planes {
         taxa.map(|(bits, taxon)| *firsts.entry((bits, gaps(taxon))).or_insert(taxon)).collect()
     }
 
-    /// For each taxon, at how many of so many `sites` it would differ from the first if all were known.
+    /// For each taxon, at how many of so many `sites` it would differ from the first if all were
+    /// known.
     pub(crate) fn changes_from_first(&self, sites: usize) -> Vec<f64> {
         let changes = |taxon| {
             let counts = self.compare(0, taxon);

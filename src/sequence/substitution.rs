@@ -5,7 +5,8 @@ use super::{Alignment, Alphabet};
 use crate::matrix::pairs;
 use crate::{Error, Result};
 
-/// A process of substitution with equal base frequencies. Time is in expected substitutions per site.
+/// A process of substitution with equal base frequencies. Time is in expected substitutions per
+/// site.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Substitution {

@@ -6,6 +6,7 @@ use super::variation::{Constant, Parted};
 use super::{Alignment, Alphabet};
 use crate::Result;
 use crate::hardware::memory;
+use crate::sorting;
 
 /// By the codes of two symbols: the states, then the ambiguity codes from the top down.
 pub(super) type Tally = [[u32; 32]; 32];
@@ -37,7 +38,7 @@ impl Codes {
         let mut sets = Vec::from_iter(
             sets.filter(|&(_, set)| set.is_power_of_two() || (keeps_ambiguity && set != 0)),
         );
-        sets.sort_unstable();
+        sorting::sort(&mut sets);
         sets.dedup();
         Ok(Self {
             codes,
@@ -63,7 +64,8 @@ impl Codes {
         tally
     }
 
-    /// Two symbols differ if no state is possible for both, and by a transition if no transversion is.
+    /// Two symbols differ if no state is possible for both, and by a transition if no transversion
+    /// is.
     pub(super) fn counts(&self, tally: &Tally) -> Counts {
         let mut counts = Counts::default();
         for &(a, first) in &self.sets {
@@ -84,8 +86,8 @@ impl Codes {
     }
 }
 
-/// The LogDet distance of two nucleotide sequences, and its variance; `None` if the determinant is not
-/// positive.
+/// The LogDet distance of two nucleotide sequences, and its variance; `None` if the determinant is
+/// not positive.
 pub(super) fn log_det(tally: &Tally) -> Option<[f64; 2]> {
     let count = |a: usize, b: usize| i128::from(tally[a % 4][b % 4]);
     // In whole numbers, so that a determinant of 0 is 0.

@@ -1,7 +1,7 @@
 //! Parting the columns that vary from those that have one state wherever they are known.
 //!
-//! Long genomes of one species vary in few columns. Of the others, a pair needs only the number that both
-//! know, and that follows from their runs of unknown sites.
+//! Long genomes of one species vary in few columns. Of the others, a pair needs only the number
+//! that both know, and that follows from their runs of unknown sites.
 
 use std::ops::Range;
 
@@ -135,8 +135,8 @@ impl Parted {
         self.columns.as_ref().map_or(alignment.store.sites, Vec::len)
     }
 
-    /// Fills `coded`, as far as there are any, with the `codes` of the symbols of a `row` of the store that
-    /// are to be compared, from the `first` of them on.
+    /// Fills `coded`, as far as there are any, with the `codes` of the symbols of a `row` of the
+    /// store that are to be compared, from the `first` of them on.
     pub(super) fn code(&self, row: &[u8], first: usize, codes: &[u8; 256], coded: &mut [u8]) {
         let put = |(code, symbol): (&mut u8, &u8)| *code = codes[usize::from(*symbol)];
         match &self.columns {

@@ -3,8 +3,8 @@
 //! The weight of m taxa is the total length of the subtree that spans them; for m = 2 it is their
 //! distance. Estimated from m sequences at once, weights are less noisy than distances.
 //!
-//! [`join`] takes a source of [`SubtreeWeights`], reduces them to a matrix, builds its tree with any
-//! method, and recovers the edge lengths. To split that over machines, take the steps yourself
+//! [`join`] takes a source of [`SubtreeWeights`], reduces them to a matrix, builds its tree with
+//! any method, and recovers the edge lengths. To split that over machines, take the steps yourself
 //! with [`PairSums`].
 //!
 //! | Source | Its weights |

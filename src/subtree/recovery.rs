@@ -45,9 +45,10 @@ pub(super) fn recover(tree: &Tree, m: usize) -> Result<Tree> {
 
 /// Marks the nodes that may stand for a part of the true tree of which the sums show nothing.
 ///
-/// An edge with fewer than m leaves on both sides has length 0 in the tree of the sums, and a method
-/// resolves the polytomy that results as it likes. So such an edge may hide in any group of nodes
-/// that edges of length 0 link, if the group has four branches or more, each of fewer than m leaves.
+/// An edge with fewer than m leaves on both sides has length 0 in the tree of the sums, and a
+/// method resolves the polytomy that results as it likes. So such an edge may hide in any group of
+/// nodes that edges of length 0 link, if the group has four branches or more, each of fewer than m
+/// leaves.
 fn hidden_edges(tree: &Tree, summed: &[f64], m: usize) -> Vec<bool> {
     let (n, root, sizes) = (tree.leaf_count(), tree.root_index(), tree.sizes());
     if n >= 2 * m - 1 {

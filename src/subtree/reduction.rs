@@ -32,10 +32,10 @@ pub trait SubtreeReduction {
 
 /// The reduction of Levy, Yoshida and Pachter (2006), to the matrix of [`PairSums`].
 ///
-/// An inner edge of length w with a leaves on one side and b on the other has the length
-/// w (C(a − 2, m − 2) + C(b − 2, m − 2)) / 2 in the tree of that matrix. The pendant lengths then
-/// follow from their Corollary 13, whose coefficient of J is (m − 2)/(m (n − 2)) and not the printed
-/// (m − 2)/((m − 1)(n − 2)). Recovery takes O(nm) time, and returns the unrooted tree.
+/// An inner edge of length w with a leaves on one side and b on the other has the length w (C(a −
+/// 2, m − 2) + C(b − 2, m − 2)) / 2 in the tree of that matrix. The pendant lengths then follow
+/// from their Corollary 13, whose coefficient of J is (m − 2)/(m (n − 2)) and not the printed (m −
+/// 2)/((m − 1)(n − 2)). Recovery takes O(nm) time, and returns the unrooted tree.
 ///
 /// With n < 2m − 1, an edge with fewer than m leaves on both sides leaves no trace in the sums.
 /// Wherever one could lie, the edges come back without a length, and their splits are arbitrary.

@@ -55,6 +55,7 @@ impl Subset {
     }
 
     /// Moves on to the next subset, if there is one.
+    #[inline]
     pub(crate) fn advance(&mut self) {
         let spare = self.taxa - self.members.len();
         if let Some(place) =

@@ -11,7 +11,7 @@ use crate::{DistanceMatrix, Error, Progress, Result};
 
 /// The most subsets that one call sums: hours of work at a microsecond each.
 const LIMIT: u64 = 10_000_000_000;
-const SUBSETS_PER_TASK: u64 = 512;
+const SUBSETS_PER_TASK: u64 = 256;
 const SUBSETS_PER_BATCH: u64 = 64 * SUBSETS_PER_TASK;
 
 /// S(i, j), the sum of the weights of the subsets that hold both i and j, over some or all subsets.
@@ -92,18 +92,24 @@ impl PairSums {
 
         let mut sums = Triangle::<f64>::filled(taxa, 0.0)?;
         let mut rows = Vec::from_iter(sums.rows_mut());
-        for batch in pieces(range.clone(), SUBSETS_PER_BATCH) {
-            let cost = 1024 * (batch.end - batch.start) as usize;
-            for part in threads::map(pieces(batch.clone(), SUBSETS_PER_TASK), cost, weigh) {
-                let (members, weights) = part?;
-                for (members, weight) in members.chunks(size).zip(weights) {
-                    for (place, &i) in members.iter().enumerate().skip(1) {
-                        members[..place].iter().for_each(|&j| rows[i][j] += weight);
-                    }
+        let mut add = |parts: Vec<(Vec<usize>, Vec<f64>)>| {
+            for (members, weight) in
+                parts.iter().flat_map(|(members, weights)| members.chunks(size).zip(weights))
+            {
+                for (place, &i) in members.iter().enumerate().skip(1) {
+                    members[..place].iter().for_each(|&j| rows[i][j] += weight);
                 }
             }
+        };
+        let mut weighed = Vec::new();
+        for batch in pieces(range.clone(), SUBSETS_PER_BATCH) {
+            let cost = 1024 * (batch.end - batch.start) as usize;
+            let weigh_batch = || threads::map(pieces(batch.clone(), SUBSETS_PER_TASK), cost, weigh);
+            let (parts, ()) = threads::alongside(cost, weigh_batch, || add(weighed));
+            weighed = parts.into_iter().collect::<Result<_>>()?;
             Progress::new(batch.end - range.start, Some(total)).report(&mut watcher)?;
         }
+        add(weighed);
         Ok(Self { sums: DistanceMatrix::from_parts(labels, sums)?, size, ranges: vec![range] })
     }
 
@@ -129,8 +135,8 @@ impl PairSums {
     ///
     /// # Errors
     ///
-    /// [`Error::InvalidParameter`] if `other` has other taxa, another order of them or another m, or
-    /// if a subset would count twice.
+    /// [`Error::InvalidParameter`] if `other` has other taxa, another order of them or another m,
+    /// or if a subset would count twice.
     pub fn merge(&mut self, other: &Self) -> Result<()> {
         let alike = self.size == other.size && self.sums.labels() == other.sums.labels();
         Error::require(
@@ -169,11 +175,11 @@ impl PairSums {
         Ok(self.sums)
     }
 
-    /// The generalised criterion of Levy's Theorem 14. With exact weights and m < n, a pair with the
-    /// least value is a cherry.
+    /// The generalised criterion of Levy's Theorem 14. With exact weights and m < n, a pair with
+    /// the least value is a cherry.
     ///
-    /// It is (n − 2)/(m − 1) · S(i, j), less the total weight of the subsets that hold i and that of
-    /// those that hold j. That equals Q of S over m − 1, so joining S by Q follows it.
+    /// It is (n − 2)/(m − 1) · S(i, j), less the total weight of the subsets that hold i and that
+    /// of those that hold j. That equals Q of S over m − 1, so joining S by Q follows it.
     ///
     /// # Errors
     ///

@@ -28,8 +28,8 @@ pub trait SubtreeWeights: Sync {
     /// Any error ends the job. Of several, that of the first subset is reported.
     fn weight(&self, taxa: &[usize]) -> Result<f64>;
 
-    /// Fills `out` with the weights of as many `subsets`, which follow each other with m indices each. Override it
-    /// only for speed: it must give what [`weight`](Self::weight) gives.
+    /// Fills `out` with the weights of as many `subsets`, which follow each other with m indices
+    /// each. Override it only for speed: it must give what [`weight`](Self::weight) gives.
     ///
     /// # Errors
     ///
@@ -43,11 +43,14 @@ pub trait SubtreeWeights: Sync {
 }
 
 /// Fails unless `taxa` is what [`SubtreeWeights::weight`] takes.
+#[inline]
 pub(crate) fn require_subset(weights: &impl SubtreeWeights, taxa: &[usize]) -> Result<()> {
     let valid = taxa.len() == weights.subtree_size()
         && taxa.is_sorted_by(|a, b| a < b)
         && taxa.last() < Some(&weights.labels().len());
-    Error::require(valid, "the subset", format_args!("{taxa:?}"), "m indices of taxa, ascending")
+    let error =
+        || Error::invalid("the subset", format_args!("{taxa:?}"), "m indices of taxa, ascending");
+    if valid { Ok(()) } else { Err(error()) }
 }
 
 /// The exact weights of a tree: the phylogenetic diversity of each m of its leaves (Faith 1992).
@@ -60,7 +63,8 @@ pub struct Diversity {
 }
 
 impl Diversity {
-    /// The weights of the subtrees on `size` leaves. It takes O(n²) memory, and O(m log m) a weight.
+    /// The weights of the subtrees on `size` leaves. It takes O(n²) memory, and O(m log m) a
+    /// weight.
     ///
     /// # Errors
     ///

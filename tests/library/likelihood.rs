@@ -75,18 +75,25 @@ fn weight(alignment: &Alignment, substitution: Substitution) -> f64 {
     LikelihoodWeights::new(alignment, all.len(), substitution).unwrap().weight(&all).unwrap()
 }
 
-proptest! {
-    #![proptest_config(seeded(40))]
-
-    #[test]
-    fn weights_equal_those_of_a_naive_search(m in 2..=5_usize, kappa in prop::sample::select(vec![1.0, 5.0]), gaps in 0.0..0.2, seed: u64) {
-        let (mut simulator, mut random, substitution) = (Simulator::new(seed), random(seed), Substitution::K80 { kappa });
-        let tree = simulator.tree(Shape::Uniform, m, Lengths::LogUniform { low: 0.002, high: 0.5 }).unwrap();
-        let whole = simulator.sequences(&tree, if m == 5 { 150 } else { 600 }, substitution).unwrap();
+#[test]
+fn weights_equal_those_of_a_naive_search() {
+    let inputs = (2..=5_usize, prop::sample::select(vec![1.0, 5.0]), 0.0..0.2, any::<u64>());
+    for_all(40, inputs, |(m, kappa, gaps, seed)| {
+        let (mut simulator, mut random, substitution) =
+            (Simulator::new(seed), random(seed), Substitution::K80 { kappa });
+        let tree = simulator
+            .tree(Shape::Uniform, m, Lengths::LogUniform { low: 0.002, high: 0.5 })
+            .unwrap();
+        let whole =
+            simulator.sequences(&tree, if m == 5 { 150 } else { 600 }, substitution).unwrap();
         let mut punch = |&symbol: &u8| if random.random_bool(gaps) { b'-' } else { symbol };
-        let alignment = Alignment::new(whole.labels().iter().zip(whole.sequences().map(|sequence| sequence.iter().map(&mut punch).collect::<Vec<_>>()))).unwrap();
+        let alignment = Alignment::new(whole.labels().iter().zip(
+            whole.sequences().map(|sequence| sequence.iter().map(&mut punch).collect::<Vec<_>>()),
+        ))
+        .unwrap();
         assert_close(weight(&alignment, substitution), naive_weight(&alignment, kappa), 1e-4);
-    }
+        Ok(())
+    });
 }
 
 #[test]

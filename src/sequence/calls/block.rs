@@ -82,7 +82,8 @@ impl Block {
         Ok(block)
     }
 
-    /// The number of sites that are called in both, and the sum over them of the share that differs.
+    /// The number of sites that are called in both, and the sum over them of the share that
+    /// differs.
     #[inline(always)]
     pub(super) fn compare<S: Simd>(&self, simd: S, i: usize, j: usize) -> (u64, f64) {
         let [mut sites, mut differing] = [u64x8::splat(simd, 0); 2];

@@ -1,7 +1,8 @@
 //! Genotypes, a site at a time.
 //!
-//! The calls of a site are scaled to one ploidy, and each allele gets a row of bits, of which as many are set
-//! as it has copies. The bits in which two calls differ then count the alleles that do.
+//! The calls of a site are scaled to one ploidy, and each allele gets a row of bits, of which as
+//! many are set as it has copies. The bits in which two calls differ then count the alleles that
+//! do.
 
 use std::collections::BTreeMap;
 
@@ -113,16 +114,16 @@ impl Genotypes {
 }
 
 impl Calls {
-    /// The genotypes of samples with these `labels`. Each of the `sites` has a call for every sample: the
-    /// numbers of its alleles in any order, or none.
+    /// The genotypes of samples with these `labels`. Each of the `sites` has a call for every
+    /// sample: the numbers of its alleles in any order, or none.
     ///
-    /// Where two calls differ in ploidy, the share that differs is half the sum, over the alleles, of the
-    /// differences of their frequencies. Every site weighs the same.
+    /// Where two calls differ in ploidy, the share that differs is half the sum, over the alleles,
+    /// of the differences of their frequencies. Every site weighs the same.
     ///
     /// # Errors
     ///
-    /// [`Error::TooFewTaxa`], [`Error::DuplicateLabel`]; [`Error::InvalidParameter`] if there are no sites, or
-    /// one has another number of calls.
+    /// [`Error::TooFewTaxa`], [`Error::DuplicateLabel`]; [`Error::InvalidParameter`] if there are
+    /// no sites, or one has another number of calls.
     pub fn from_genotypes<L: Into<String>, C: AsRef<[u32]>>(
         labels: impl IntoIterator<Item = L>,
         sites: impl IntoIterator<Item = impl IntoIterator<Item = C>>,

@@ -14,8 +14,8 @@ use crate::matrix::Labels;
 use crate::source::Source;
 use crate::{Error, Result};
 
-/// The alleles that were called for some samples at some sites. It is a [`Source`] of distances, and keeps
-/// a few bits for a call.
+/// The alleles that were called for some samples at some sites. It is a [`Source`] of distances,
+/// and keeps a few bits for a call.
 ///
 /// Two samples are compared over the sites that are called in both. The distance of two
 /// [profiles](Self::from_profiles) is the number of loci at which they differ, and that of two
@@ -58,8 +58,8 @@ impl Calls {
         self.blocks.iter().map(|block| block.sites).sum()
     }
 
-    /// Makes the distance the number of alleles that differ. Of two samples with different ploidy, the
-    /// larger counts.
+    /// Makes the distance the number of alleles that differ. Of two samples with different ploidy,
+    /// the larger counts.
     #[must_use]
     pub fn counted(self) -> Self {
         Self { is_counted: true, ..self }
@@ -150,7 +150,8 @@ impl Calls {
         (0..self.labels.len()).map(changes).collect()
     }
 
-    /// The number of sites that are called in both, and the sum over them of the share that differs.
+    /// The number of sites that are called in both, and the sum over them of the share that
+    /// differs.
     fn compare(&self, i: usize, j: usize) -> (u64, f64) {
         let mut total = (0, 0.0);
         for block in &self.blocks {

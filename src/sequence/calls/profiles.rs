@@ -65,8 +65,8 @@ impl Calls {
     ///
     /// # Errors
     ///
-    /// [`Error::TooFewTaxa`], [`Error::DuplicateLabel`], [`Error::Unaligned`]; [`Error::InvalidParameter`] if
-    /// there are no loci.
+    /// [`Error::TooFewTaxa`], [`Error::DuplicateLabel`], [`Error::Unaligned`];
+    /// [`Error::InvalidParameter`] if there are no loci.
     pub fn from_profiles<L: Into<String>, P: AsRef<[Option<u64>]>>(
         samples: impl IntoIterator<Item = (L, P)>,
     ) -> Result<Self> {

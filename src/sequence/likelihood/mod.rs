@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use fearless_simd::{f64x8, prelude::*, u64x8};
 
 use self::newton::Newton;
-use self::patterns::{BLOCKS_AT_ONCE, Patterns};
+use self::patterns::{BLOCKS_AT_ONCE, MOST_PLANES, Patterns};
 use self::topology::Topology;
 use super::planes::Planes;
 use super::substitution::require_nucleotides;
@@ -28,13 +28,13 @@ const LANES: usize = 8;
 /// The weight of m sequences as the length of their likeliest tree.
 ///
 /// **Formula.** For each topology on the m taxa (1, 1, 3 and 15 of them for m = 2 to 5), the edge
-/// lengths of greatest likelihood are found by Newton's method, each from 0 to 5. Saturated sequences
-/// end at that bound. Gaps and ambiguous symbols are unknown states.
+/// lengths of greatest likelihood are found by Newton's method, each from 0 to 5. Saturated
+/// sequences end at that bound. Gaps and ambiguous symbols are unknown states.
 ///
 /// **Assumes** the given [`Substitution`] at one rate for all sites.
 ///
-/// **Costs** O(L/64) to count the site patterns of a subset, and then a time that does not depend on
-/// the number of sites L. Eight subsets share the vector instructions.
+/// **Costs** O(L/64) to count the site patterns of a subset, and then a time that does not depend
+/// on the number of sites L. Eight subsets share the vector instructions.
 ///
 /// ```
 /// use neighbor_joining::sequence::{LikelihoodWeights, Substitution};
@@ -56,6 +56,8 @@ pub struct LikelihoodWeights {
     distances: DistanceMatrix,
     patterns: Patterns,
     topologies: Vec<Topology>,
+    /// Of four leaves, the one that the first topology pairs with leaf 0.
+    first_partner: usize,
     at_bound: Arc<AtomicBool>,
 }
 
@@ -71,7 +73,8 @@ impl LikelihoodWeights {
         Self::with_deletion(alignment, size, substitution, Deletion::Pairwise)
     }
 
-    /// As [`new`](Self::new). With [`Deletion::Complete`] only the sites that all sequences know count.
+    /// As [`new`](Self::new). With [`Deletion::Complete`] only the sites that all sequences know
+    /// count.
     ///
     /// # Errors
     ///
@@ -98,13 +101,15 @@ impl LikelihoodWeights {
 
         let patterns = Patterns::new(size, rates[0] != rates[1]);
         let order: Vec<usize> = (0..size).collect();
-        let topology = |choices: Vec<usize>| {
-            Topology::new(&by_insertion(&order, &choices, || None), &patterns, rates)
-        };
-        let topologies = all_choices(size).map(topology).collect();
+        let trees = Vec::from_iter(
+            all_choices(size).map(|choices| by_insertion(&order, &choices, || None)),
+        );
+        let topologies = trees.iter().map(|tree| Topology::new(tree, &patterns, rates)).collect();
+        let first_partner =
+            (1..size).find(|&leaf| trees[0].parents[leaf] == trees[0].parents[0]).unwrap_or(1);
         let (planes, at_bound) =
             (Planes::whole(&*deletion.applied_to(alignment)?)?, Arc::default());
-        Ok(Self { planes, distances, patterns, topologies, at_bound })
+        Ok(Self { planes, distances, patterns, topologies, first_partner, at_bound })
     }
 
     /// Whether an edge ended at the bound of 5 in a weight that this value, or a clone of it, has
@@ -113,21 +118,52 @@ impl LikelihoodWeights {
         self.at_bound.load(Ordering::Relaxed)
     }
 
+    /// Makes the first topology of four `taxa` the one that their distances favour, so that the
+    /// others are soon given up.
     #[inline(always)]
-    fn weigh_in_lanes<S: Simd>(&self, simd: S, subsets: &[usize], out: &mut [f64]) {
-        let (size, zero, mut newton) =
-            (self.patterns.size(), f64x8::splat(simd, 0.0), Newton::new(simd));
-        let mut planes = vec![u64x8::splat(simd, 0); BLOCKS_AT_ONCE * self.patterns.plane_count()];
+    fn put_nearest_pairs_first(&self, taxa: &mut [usize; 5]) {
+        let (distance, partner) =
+            (|a: usize, b: usize| self.distances[(taxa[a], taxa[b])], self.first_partner);
+        let sums = [
+            distance(0, 1) + distance(2, 3),
+            distance(0, 2) + distance(1, 3),
+            distance(0, 3) + distance(1, 2),
+        ];
+        let nearest = (0..3).min_by(|&a, &b| sums[a].total_cmp(&sums[b])).unwrap_or(0);
+        taxa.swap(partner, nearest + 1);
+    }
+
+    #[inline(always)]
+    fn weigh_by_size<S: Simd>(&self, simd: S, subsets: &[usize], out: &mut [f64]) {
+        // A size that is known to the compiler unrolls the loops. That pays only with wide
+        // registers.
+        match self.patterns.size() {
+            3 if const { size_of::<S::f64s>() > 16 } => self.weigh_in_lanes(simd, 3, subsets, out),
+            4 if const { size_of::<S::f64s>() > 16 } => self.weigh_in_lanes(simd, 4, subsets, out),
+            size => self.weigh_in_lanes(simd, size.clamp(2, 5), subsets, out),
+        }
+    }
+
+    #[inline(always)]
+    fn weigh_in_lanes<S: Simd>(&self, simd: S, size: usize, subsets: &[usize], out: &mut [f64]) {
+        let (edges, zero, mut newton) = (2 * size - 3, f64x8::splat(simd, 0.0), Newton::new(simd));
+        let mut planes = vec![[u64x8::splat(simd, 0); MOST_PLANES]; BLOCKS_AT_ONCE];
         let (mut counts, mut observed) =
             (vec![[0.0; LANES]; self.patterns.classes.len()], Vec::new());
         let (pairs, triangle) = (Vec::from_iter(pairs(size)), self.distances.triangle());
         let mut distances = vec![zero; pairs.len()];
         for (subsets, out) in subsets.chunks(LANES * size).zip(out.chunks_mut(LANES)) {
             counts.fill([0.0; LANES]);
-            for (lane, taxa) in subsets.chunks(size).enumerate() {
+            for (lane, taxa) in subsets.chunks_exact(size).enumerate() {
+                let mut order = [0; 5];
+                order[..size].copy_from_slice(taxa);
+                if size == 4 {
+                    self.put_nearest_pairs_first(&mut order);
+                }
+                let taxa = &order[..size];
                 self.patterns.count(&self.planes, taxa, &mut planes, (&mut counts, lane));
                 for (distances, &(i, j)) in distances.iter_mut().zip(&pairs) {
-                    distances[lane] = triangle.row(taxa[i])[taxa[j]];
+                    distances[lane] = triangle.at(taxa[i], taxa[j]);
                 }
             }
             observed.clear();
@@ -140,8 +176,8 @@ impl LikelihoodWeights {
             for topology in &self.topologies {
                 topology.guess(&distances, &mut newton.trial);
                 let (log_likelihood, mut sum, mut most) =
-                    (newton.maximize(topology, &observed), zero, zero);
-                for &length in &newton.trial[..topology.edge_count()] {
+                    (newton.maximize(topology, edges, &observed, likeliest), zero, zero);
+                for &length in &newton.trial[..edges] {
                     (sum, most) = (sum + length, most.max(length));
                 }
                 let is_better = log_likelihood.simd_gt(likeliest);
@@ -160,6 +196,7 @@ impl LikelihoodWeights {
     }
 }
 
+// Being inline, the vector code is compiled only for those who use it.
 impl SubtreeWeights for LikelihoodWeights {
     fn labels(&self) -> &[String] {
         self.distances.labels()
@@ -169,15 +206,17 @@ impl SubtreeWeights for LikelihoodWeights {
         self.patterns.size()
     }
 
+    #[inline]
     fn weight(&self, taxa: &[usize]) -> Result<f64> {
         require_subset(self, taxa)?;
         let mut weight = [0.0];
         self.weigh_all(taxa, &mut weight).map(|()| weight[0])
     }
 
+    #[inline]
     fn weigh_all(&self, subsets: &[usize], out: &mut [f64]) -> Result<()> {
         subsets.chunks(self.subtree_size()).try_for_each(|taxa| require_subset(self, taxa))?;
-        with_simd!(simd => self.weigh_in_lanes(simd, subsets, out));
+        with_simd!(simd => self.weigh_by_size(simd, subsets, out));
         Ok(())
     }
 }

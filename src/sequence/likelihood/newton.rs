@@ -1,4 +1,5 @@
-//! Newton's method for the edge lengths of a small tree, within bounds, for eight subsets side by side.
+//! Newton's method for the edge lengths of a small tree, within bounds, for eight subsets side by
+//! side.
 //!
 //! No lane depends on another, so a weight is the same in whatever company it is found.
 
@@ -12,10 +13,14 @@ use crate::hardware::lanes::{exp, ln};
 pub(super) const LONGEST: f64 = 5.0;
 /// The longest step. A longer one could land on the plateau of saturation and stay there.
 const LONGEST_STEP: f64 = 1.0;
-/// A step that promises less than this in log-likelihood is the last.
-const NEGLIGIBLE_GAIN: f64 = 1e-7;
+/// A step that promises less than this in log-likelihood is the last. It leaves about a
+/// ten-thousandth of a standard error.
+const NEGLIGIBLE_GAIN: f64 = 1e-4;
 /// So is only one this short: on the plateau even long steps gain little.
 const NEGLIGIBLE_STEP: f64 = 1e-3;
+/// A topology is given up if so many times what a full step of Newton promises, and so much more,
+/// would not bring it up to a rival.
+const HOPE: [f64; 2] = [8.0, 3.0];
 const MOST_TRIALS: usize = 3000;
 const MOST_HALVINGS: f64 = 30.0;
 
@@ -51,14 +56,17 @@ impl<S: Simd> Newton<S> {
         Self { simd, trial: none, gradient: none, curvature, information, terms, base, steps }
     }
 
-    /// The greatest log-likelihood of the `observed` classes, up to a constant.
+    /// The greatest log-likelihood of the `observed` classes, up to a constant; or any below that
+    /// of a `rival`, if it cannot be reached.
     #[inline(always)]
     pub(super) fn maximize(
         &mut self,
         topology: &Topology,
+        edges: usize,
         observed: &[(usize, f64x8<S>)],
+        rival: f64x8<S>,
     ) -> f64x8<S> {
-        let (edges, zero) = (topology.edge_count().min(MOST_EDGES), f64x8::splat(self.simd, 0.0));
+        let zero = f64x8::splat(self.simd, 0.0);
         let (mut best, mut halvings, mut is_open) =
             (zero + f64::NEG_INFINITY, zero, zero.simd_eq(zero));
         self.terms.resize(topology.rates.len(), [zero; 2]);
@@ -68,7 +76,7 @@ impl<S: Simd> Newton<S> {
                 if trial == 0 { is_open } else { is_open & log_likelihood.simd_gt(best) };
             best = is_better.select(log_likelihood, best);
             halvings = is_better.select(zero, halvings + 1.0);
-            self.find_direction(edges);
+            let is_full = self.find_direction(edges) & is_better;
             let (is_stuck, mut gain, mut longest) = (halvings.simd_gt(MOST_HALVINGS), zero, zero);
             for edge in 0..edges {
                 let [lengths, gradient, step] = &mut self.base;
@@ -81,8 +89,15 @@ impl<S: Simd> Newton<S> {
                 let change = (self.trial[edge] - lengths[edge]).abs();
                 (gain, longest) = (gain + gradient[edge].abs() * change, longest.max(change));
             }
-            is_open &=
-                !(gain.simd_lt(NEGLIGIBLE_GAIN) & longest.simd_lt(NEGLIGIBLE_STEP) | is_stuck);
+            let is_last =
+                is_open & gain.simd_lt(NEGLIGIBLE_GAIN) & longest.simd_lt(NEGLIGIBLE_STEP);
+            let is_hopeless = is_full & (best + gain * HOPE[0] + HOPE[1]).simd_lt(rival);
+            let mut promise = zero;
+            for edge in 0..edges {
+                promise += self.base[1][edge] * (self.trial[edge] - self.base[0][edge]);
+            }
+            best = is_last.select(best + promise * 0.5, best);
+            is_open &= !(is_last | is_stuck | is_hopeless);
             if !is_open.any_true() {
                 break;
             }
@@ -101,19 +116,23 @@ impl<S: Simd> Newton<S> {
         let zero = f64x8::splat(self.simd, 0.0);
         for (term, rates) in self.terms.iter_mut().zip(&topology.rates) {
             let mut exponent = zero;
-            for &(edge, rate) in rates {
-                exponent -= self.trial[edge] * rate;
+            for (&length, &rate) in self.trial.iter().zip(&rates[..edges]) {
+                exponent -= length * rate;
             }
             *term = [exp(exponent), zero];
         }
-        for edge in 0..edges {
-            self.gradient[edge] = zero;
-            self.information[edge][..=edge].fill(zero);
-        }
-        let (mut log_likelihood, slopes) = (zero, &mut self.steps[1]);
+        let (mut log_likelihood, mut gradient) = (zero, [zero; MOST_EDGES]);
+        let mut square = [[zero; MOST_EDGES]; MOST_EDGES];
         for &(class, count) in observed {
-            let sums = &topology.sums[class];
-            let probability = combine(zero, &sums[0], &self.terms);
+            let (coefficients, mut probability, mut slopes) =
+                (&topology.coefficients[class], zero, [zero; MOST_EDGES]);
+            for &(term, coefficient) in coefficients {
+                let (part, rates) = (self.terms[term][0] * coefficient, &topology.rates[term]);
+                probability += part;
+                for edge in 0..edges {
+                    slopes[edge] -= part * rates[edge];
+                }
+            }
             // What is left of an impossible pattern is rounding.
             let is_possible = probability.simd_ge(1e-13);
             let probability = is_possible.select(probability, zero + 1.0);
@@ -122,34 +141,35 @@ impl<S: Simd> Newton<S> {
             let inverse = (zero + 1.0) / probability;
             let share = is_possible.select(count * inverse, zero);
             for edge in 0..edges {
-                slopes[edge] = combine(zero, &sums[edge + 1], &self.terms);
-                self.gradient[edge] += share * slopes[edge];
+                gradient[edge] += share * slopes[edge];
                 let factor = share * inverse * slopes[edge];
-                for (cell, &slope) in self.information[edge].iter_mut().zip(&slopes[..edge + 1]) {
+                for (cell, &slope) in square[edge].iter_mut().zip(&slopes[..edge + 1]) {
                     *cell += factor * slope;
                 }
             }
-            for &(term, coefficient) in &sums[0] {
+            for &(term, coefficient) in coefficients {
                 self.terms[term][1] += share * coefficient;
             }
         }
-        for term in &mut self.terms {
-            term[0] *= term[1];
-        }
-        let mut products = topology.products.iter();
-        for edge in 0..edges {
-            for (other, product) in (0..=edge).zip(&mut products) {
-                self.curvature[edge][other] =
-                    combine(self.information[edge][other], product, &self.terms);
+        self.gradient[..edges].copy_from_slice(&gradient[..edges]);
+        copy_triangle(&square, &mut self.information, edges);
+        for (&[value, weight], rates) in self.terms.iter().zip(&topology.rates) {
+            for edge in 0..edges {
+                let factor = value * weight * rates[edge];
+                for (cell, &rate) in square[edge].iter_mut().zip(&rates[..edge + 1]) {
+                    *cell -= factor * rate;
+                }
             }
         }
+        copy_triangle(&square, &mut self.curvature, edges);
         log_likelihood
     }
 
-    /// Makes the first of the steps an ascending one. An edge that its own slope and curvature carry to a bound goes
-    /// straight there, and the others take Newton's step, or Fisher's where the likelihood is not concave.
+    /// Makes the first of the steps an ascending one. An edge that its own slope and curvature
+    /// carry to a bound goes straight there, and the others take Newton's step, or Fisher's where
+    /// the likelihood is not concave. Says where it is a full step of Newton.
     #[inline(always)]
-    fn find_direction(&mut self, edges: usize) {
+    fn find_direction(&mut self, edges: usize) -> mask64x8<S> {
         let zero = f64x8::splat(self.simd, 0.0);
         let (mut is_fixed, mut to_bound) = ([zero.simd_lt(zero); MOST_EDGES], [zero; MOST_EDGES]);
         for edge in 0..edges {
@@ -179,6 +199,7 @@ impl<S: Simd> Newton<S> {
         for step in &mut steps[..edges] {
             *step *= scale;
         }
+        is_solved[0] & scale.simd_eq(1.0)
     }
 }
 
@@ -188,21 +209,15 @@ fn within_bounds<S: Simd>(lengths: f64x8<S>) -> f64x8<S> {
     lengths.simd_gt(LONGEST).select(zero + LONGEST, lengths.simd_gt(zero).select(lengths, zero))
 }
 
-/// `sum`, and the values of some `terms` times their coefficients.
 #[inline(always)]
-fn combine<S: Simd>(
-    mut sum: f64x8<S>,
-    coefficients: &[(usize, f64)],
-    terms: &[[f64x8<S>; 2]],
-) -> f64x8<S> {
-    for &(term, coefficient) in coefficients {
-        sum += terms[term][0] * coefficient;
+fn copy_triangle<S: Simd>(from: &Square<S>, to: &mut Square<S>, edges: usize) {
+    for edge in 0..edges {
+        to[edge][..edge + 1].copy_from_slice(&from[edge][..edge + 1]);
     }
-    sum
 }
 
-/// Solves for the parts that are not fixed, by elimination within `matrix`. Says where that block, with `ridge`
-/// added, is positive definite.
+/// Solves for the parts that are not fixed, by elimination within `matrix`. Says where that block,
+/// with `ridge` added, is positive definite.
 #[inline(always)]
 fn solve<S: Simd>(
     matrix: &mut Square<S>,

@@ -13,8 +13,10 @@ use crate::sequence::planes::Planes;
 
 /// The planes of a pair: the same base, a transition (under JC69 any difference), a transversion.
 const RELATIONS: usize = 3;
+/// Those of ten pairs and five taxa, and more, so that an index needs no check.
+pub(super) const MOST_PLANES: usize = 64;
 /// The planes of so many blocks of sites stay in the cache.
-pub(super) const BLOCKS_AT_ONCE: usize = 8;
+pub(super) const BLOCKS_AT_ONCE: usize = 4;
 
 #[derive(Clone, Debug)]
 pub(super) struct Class {
@@ -22,12 +24,14 @@ pub(super) struct Class {
     pub(super) states: Vec<Option<u8>>,
     /// A bit for each taxon that is unknown.
     unknown: u8,
-    planes: Vec<usize>,
+    /// They repeat, so that there is one for each pair.
+    planes: [u8; 10],
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Patterns {
-    /// Those with two known taxa or more. The others say nothing about lengths.
+    /// Those with two known taxa or more, the complete ones first. The others say nothing about
+    /// lengths.
     pub(super) classes: Vec<Class>,
     tells_transitions: bool,
 }
@@ -51,7 +55,8 @@ impl Patterns {
                 let unknown = (0..size).filter(|&taxon| states[taxon].is_none());
                 planes.extend(unknown.clone().map(|taxon| RELATIONS * row_start(size) + taxon));
                 let unknown = unknown.map(|taxon| 1 << taxon).sum();
-                classes.entry(planes.clone()).or_insert(Class { states, unknown, planes });
+                let planes = std::array::from_fn(|place| planes[place % planes.len()] as u8);
+                classes.entry((unknown, planes)).or_insert(Class { states, unknown, planes });
             }
         }
         Self { classes: classes.into_values().collect(), tells_transitions }
@@ -61,29 +66,26 @@ impl Patterns {
         self.classes[0].states.len()
     }
 
-    /// The number of planes that the classes are made of.
-    pub(super) fn plane_count(&self) -> usize {
-        RELATIONS * row_start(self.size()) + self.size()
-    }
-
-    /// Adds the sites of each class among `taxa` to this `lane` of `counts`. `planes` is room for the work.
+    /// Adds the sites of each class among `taxa` to this `lane` of `counts`. `planes` is room for
+    /// the work.
     #[inline(always)]
     pub(super) fn count<S: Simd>(
         &self,
         sequences: &Planes,
         taxa: &[usize],
-        planes: &mut [u64x8<S>],
+        planes: &mut [[u64x8<S>; MOST_PLANES]],
         (counts, lane): (&mut [[f64; 8]], usize),
     ) {
-        let (simd, mut rows) = (planes[0].simd, [sequences.of::<3>(taxa[0]); 5]);
+        let (simd, mut rows) = (planes[0][0].simd, [sequences.of::<3>(taxa[0]); 5]);
         rows.iter_mut().zip(taxa).for_each(|(row, &taxon)| *row = sequences.of::<3>(taxon));
         let (none, rows) = (u64x8::splat(simd, 0), &rows[..taxa.len()]);
         let transversions = if self.tells_transitions { !none } else { none };
-        let stride = self.plane_count();
+        let pairs = row_start(rows.len());
         for first in (0..rows[0].len()).step_by(BLOCKS_AT_ONCE) {
             let (blocks, mut ever_unknown) = (first..rows[0].len().min(first + BLOCKS_AT_ONCE), 0);
-            for (block, planes) in blocks.clone().zip(planes.chunks_exact_mut(stride)) {
-                let (related, unknown) = planes.split_at_mut(stride - rows.len());
+            for (block, planes) in blocks.clone().zip(planes.iter_mut()) {
+                let (related, unknown) = planes.split_at_mut(RELATIONS * pairs);
+                let unknown = &mut unknown[..rows.len()];
                 let (mut related, mut anywhere) =
                     (related.as_chunks_mut::<RELATIONS>().0.iter_mut(), none);
                 for (place, a) in rows.iter().map(|row| &row[block]).enumerate() {
@@ -106,19 +108,17 @@ impl Patterns {
                         u8::from(!(unknown & anywhere).simd_eq(none).all_true()) << place;
                 }
             }
-            let planes = &planes[..blocks.len() * stride];
-            for (counts, class) in counts.iter_mut().zip(&self.classes) {
-                if class.unknown & !ever_unknown == 0 {
-                    let mut count = none;
-                    for planes in planes.chunks_exact(stride) {
-                        let mut sites = !none;
-                        for &plane in &class.planes {
-                            sites &= planes[plane];
-                        }
-                        count += sites.count_ones();
+            let classes = self.classes.iter().take_while(|class| class.unknown <= ever_unknown);
+            for (counts, class) in counts.iter_mut().zip(classes) {
+                let mut count = none;
+                for planes in &planes[..blocks.len()] {
+                    let mut sites = !none;
+                    for &plane in &class.planes[..pairs] {
+                        sites &= planes[usize::from(plane) % MOST_PLANES];
                     }
-                    counts[lane] += count.reduce_sum() as i64 as f64;
+                    count += sites.count_ones();
                 }
+                counts[lane] += count.reduce_sum() as i64 as f64;
             }
         }
     }

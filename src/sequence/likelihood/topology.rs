@@ -17,12 +17,9 @@ type Sparse = Vec<(usize, f64)>;
 #[derive(Clone, Debug)]
 pub(super) struct Topology {
     /// For each term, its rate on each edge.
-    pub(super) rates: Vec<Sparse>,
-    /// For each class, the coefficients of the terms in its probability, and then in the slope of that along each
-    /// edge. A constant factor of a class is left out.
-    pub(super) sums: Vec<Vec<Sparse>>,
-    /// For each edge and each up to it, the negative product of their rates in each term.
-    pub(super) products: Vec<Sparse>,
+    pub(super) rates: Vec<[f64; MOST_EDGES]>,
+    /// For each class, the coefficient of each term. A constant factor of a class is left out.
+    pub(super) coefficients: Vec<Sparse>,
     /// For each edge, its four-point estimates: the coefficients of the distances of the pairs.
     estimates: Vec<Vec<Sparse>>,
 }
@@ -72,26 +69,8 @@ impl Topology {
                 coefficients[term] += class.states.iter().enumerate().map(sign).product::<f64>();
             }
         }
-        let sums_of = |class: &Vec<f64>| {
-            let slope = |edge: usize| {
-                sparse(class.iter().zip(&rates).map(|(own, rates)| -own * rates[edge]))
-            };
-            std::iter::once(sparse(class.clone())).chain((0..sides.len()).map(slope)).collect()
-        };
-        let triangle = (0..sides.len()).flat_map(|edge| (0..=edge).map(move |other| (edge, other)));
-        Self {
-            sums: coefficients.iter().map(sums_of).collect(),
-            products: triangle
-                .map(|(a, b)| sparse(rates.iter().map(|rates| -rates[a] * rates[b])))
-                .collect(),
-            rates: rates.iter().copied().map(sparse).collect(),
-            estimates: sides.iter().map(|sides| estimates(sides, size)).collect(),
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn edge_count(&self) -> usize {
-        self.estimates.len()
+        let estimates = sides.iter().map(|sides| estimates(sides, size)).collect();
+        Self { rates, coefficients: coefficients.into_iter().map(sparse).collect(), estimates }
     }
 
     /// Rough positive `lengths`, from the least estimate of each edge.

@@ -1,7 +1,7 @@
 //! The likeliest distance of two proteins, under an empirical model.
 //!
-//! The slope of the log-likelihood is a sum over the kinds of site, whose terms depend on the distance
-//! alone. So they are tabulated once, and a pair costs a bisection over dot products.
+//! The slope of the log-likelihood is a sum over the kinds of site, whose terms depend on the
+//! distance alone. So they are tabulated once, and a pair costs a bisection over dot products.
 
 mod rates;
 
@@ -77,7 +77,8 @@ impl Slopes {
             return (all[0] > 0.0).then_some([0.0; 2]);
         }
         let score = |point: usize| sum_of_pairs(&counts, &self.table[point], |a, b| a * b);
-        // The root is sought upward from the share of differences, since far out the slope is all noise.
+        // The root is sought upward from the share of differences, since far out the slope is all
+        // noise.
         let start = ((0.5 * all[1] / (all[0] + all[1]) / LEAST).ln() / step()) as usize;
         let mut low = start.clamp(1, POINTS - 3);
         let mut high = loop {
@@ -99,7 +100,8 @@ impl Slopes {
     }
 }
 
-/// Where between 0 and 1 the cubic through these values at −1, 0, 1 and 2 is zero, and its slope there.
+/// Where between 0 and 1 the cubic through these values at −1, 0, 1 and 2 is zero, and its slope
+/// there.
 #[inline(always)]
 fn root_of_cubic([a, b, c, d]: [f64; 4]) -> (f64, f64) {
     let (third, second) = ((d - a) / 6.0 + (b - c) / 2.0, a.midpoint(c) - b);
