@@ -4,11 +4,14 @@
 usage: benches/peers.py FOLDER [TASK...]
 
 FOLDER holds the workloads, as KIND-TAXA.phy; those that are absent are written there (4 GB).
-A peer that is not found is reported and skipped. Tasks: joining, linkage, refining, reading, ape.
+A peer that is not found is reported and skipped. Tasks: joining, linkage, refining, reading, ape,
+characters, insertion, parsimony. The last two also take the real alignments that you put into FOLDER/real
+as FASTA, and parsimony those in FOLDER/exact as PHYLIP.
 """
 
 import importlib
 import os
+import random
 import re
 import shutil
 import subprocess
@@ -38,6 +41,24 @@ def workload(folder: Path, kind: str, taxa: int) -> Path:
     path = folder / f"{kind}-{taxa}.phy"
     if not path.exists():
         run("cargo", "bench", "--bench", "measure", "--", "write", kind, taxa, path)
+    return path
+
+
+def sequences(folder: Path, taxa: int, sites: int, edge: float) -> Path:
+    path = folder / f"sequences-{taxa}-{sites}.fasta"
+    if not path.exists():
+        run("cargo", "bench", "--bench", "measure", "--", "write-sequences", taxa, sites, edge, path)
+    return path
+
+
+def output(*command: object) -> str:
+    return subprocess.run([str(word) for word in command], check=True, capture_output=True, text=True).stdout
+
+
+def program(name: str) -> str | None:
+    path = shutil.which(name)
+    if not path:
+        print(f"({name} is not on the PATH)")
     return path
 
 
@@ -86,9 +107,7 @@ def race(title: str, ours: Timer, *theirs: Timer) -> None:
 
 
 def joining(folder: Path) -> None:
-    anjl, ccphylo = peer("anjl"), shutil.which("ccphylo")
-    if not ccphylo:
-        print("(ccphylo is not on the PATH)")
+    anjl, ccphylo = peer("anjl"), program("ccphylo")
     for kind in WORKLOADS:
         path = workload(folder, kind, 10_000)
         if ccphylo:
@@ -140,8 +159,78 @@ def ape(folder: Path) -> None:
     subprocess.run(["Rscript", "benches/peers.R", folder, NJOIN], cwd=ROOT, check=True)
 
 
+def characters(folder: Path) -> None:
+    """File to matrix, on one thread each."""
+    lot, result = random.Random(1), folder / "result.tsv"
+    os.environ["OMP_NUM_THREADS"] = "1"
+
+    def ours(*arguments: object) -> Timer:
+        return wall(lambda: run(NJOIN, "matrix", *arguments, "--threads", 1, "-o", result))
+
+    if hammingdist := peer("hammingdist"):
+        path = sequences(folder, 2000, 30_000, 0.00005)
+        theirs = wall(lambda: hammingdist.from_fasta_large(str(path)).dump(str(result)))
+        race("SNPs, 2,000 x 30,000; hammingdist", ours(path, "--model", "snp"), theirs)
+    if cgmlst := program("cgmlst-dists"):
+        path = folder / "profiles.tsv"
+        rows = [["FILE", *(f"locus{locus}" for locus in range(3000))]]
+        rows += [[f"s{sample}", *map(str, lot.choices(range(50), k=3000))] for sample in range(5000)]
+        path.write_text("".join("\t".join(row) + "\n" for row in rows))
+        race("Profiles, 5,000 x 3,000; cgmlst-dists", ours(path), wall(lambda: run(cgmlst, "-q", path)))
+    if vcf2dis := program("VCF2Dis"):
+        path = folder / "genotypes.vcf"
+        with path.open("w") as out:
+            names = (f"s{sample}" for sample in range(1000))
+            print("##fileformat=VCFv4.2\n#CHROM", *"POS ID REF ALT QUAL FILTER INFO FORMAT".split(), *names, sep="\t", file=out)
+            for site in range(1, 100_001):
+                calls = lot.choices(["0/0", "0/1", "1/1", "./."], [60, 28, 10, 2], k=1000)
+                print("\t".join([f"1\t{site}\t.\tA\tG\t.\t.\t.\tGT", *calls]), file=out)
+        # Without the last flag it installs R packages.
+        theirs = wall(lambda: run(vcf2dis, "-InPut", path, "-OutPut", result, "-NoOUTtree"))
+        race("Genotypes, 1,000 x 100,000; VCF2Dis", ours(path), theirs)
+
+
+def insertion(folder: Path) -> None:
+    """No peer: time, peak memory and error on simulated sequences; balanced lengths on real ones."""
+    tree, methods = folder / "result.nwk", (["nj"], ["nj", "--refine", "nni"], ["insertion"])
+    for taxa in (10_000, 100_000, 1_000_000):
+        path = sequences(folder, taxa, 1000, 0.02)
+        for method in methods if taxa == 10_000 else methods[2:]:
+            command = (NJOIN, "tree", path, "--method", *method, "-o", tree)
+            seconds, kilobytes = run("/usr/bin/time", "-f", "%e %M", *command).split()[-2:]
+            error = float(output(NJOIN, "compare", tree, path.with_suffix(".nwk"))) / (2 * taxa - 6)
+            print(f"| {taxa}, {' '.join(method)} | {seconds} s | {int(kilobytes) // 1000} MB | {error:.3f} |", flush=True)
+    for path in sorted(folder.glob("real/*.fasta")):
+        lengths = []
+        for method in methods:
+            build = wall(lambda: run(NJOIN, "tree", path, "--cap", 3, "--threads", 1, "--method", *method, "-o", tree))
+            seconds, fit = build(), run(NJOIN, "fit", tree, path, "--cap", 3, "--objective", "balanced", "--digits", 5)
+            lengths.append(f"{re.findall(r'tree length: (.+)', fit)[0]} in {seconds:.2f} s")
+        print(f"| {path.stem} | {' | '.join(lengths)} |", flush=True)
+
+
+def parsimony(folder: Path) -> None:
+    """On one thread each. The heuristic searches end by their own rules."""
+    mpboot, xmp = program("mpboot"), program("xmp")
+    for path in sorted(folder.glob("real/*.fasta")):
+        start = time.perf_counter()
+        said = "".join(run(NJOIN, "parsimony", path, "--threads", 1, "--seed", seed) for seed in range(1, 11))
+        ours, lengths = (time.perf_counter() - start) / 10, sorted(re.findall(r"length: (.+)", said))
+        print(f"| {path.stem} | {' '.join(lengths)} | {ours:.2f} |", end="", flush=True)
+        if mpboot:
+            start = time.perf_counter()
+            said = output(mpboot, "-s", path, "-st", "DNA", "-seed", 1, "-pre", folder / "mpboot")
+            print(f" {re.findall(r'BEST SCORE FOUND : (.+)', said)[0]} | {time.perf_counter() - start:.1f} |", end="")
+        print()
+    for path in sorted(folder.glob("exact/*.phy")) if xmp else []:
+        command = [str(xmp), "--tbr=N", "--seed=1", "--updatesecs=0", "--displaynewtrees=N", "-o", "xmp.nex", str(path)]
+        theirs = wall(lambda: subprocess.run(command, cwd=folder, check=True, capture_output=True))
+        race(f"exact, {path.stem}; XMP", wall(lambda: run(NJOIN, "parsimony", path, "--exact", "--threads", 1)), theirs)
+
+
 def main() -> None:
-    tasks = {task.__name__: task for task in (joining, linkage, refining, reading, ape)}
+    known = (joining, linkage, refining, reading, ape, characters, insertion, parsimony)
+    tasks = {task.__name__: task for task in known}
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= tasks.keys():
         sys.exit(__doc__)
     folder = Path(sys.argv[1]).resolve()

@@ -1,7 +1,8 @@
 //! Giving the holes of a matrix a distance, so that every method can take it at full speed.
 //!
-//! Joining [with the holes](crate::Agglomerator::build_incomplete) takes O(n³) time for as long as one is
-//! left. Filled distances are no data: they follow from the known ones, and make those count twice.
+//! Joining [with the holes](crate::Agglomerator::build_incomplete) takes O(n³) time for as long as
+//! one is left. Filled distances are no data: they follow from the known ones, and make those count
+//! twice.
 
 use crate::hardware::simd::vectorized;
 use crate::hardware::{memory, threads};
@@ -28,10 +29,10 @@ pub fn constant<T: Scalar>(
 
 /// `matrix` with its holes estimated from the known distances, which stay as they are.
 ///
-/// **Formula.** A hole is first bridged over a third taxon. Holes that come in blocks, as when a program
-/// leaves out all far pairs, get the least sum of the two legs; scattered ones get the least of the larger
-/// leg. Then they are given their path lengths in the [`bionj`] tree, up to seven times, until the tree fits
-/// the known distances no better.
+/// **Formula.** A hole is first bridged over a third taxon. Holes that come in blocks, as when a
+/// program leaves out all far pairs, get the least sum of the two legs; scattered ones get the
+/// least of the larger leg. Then they are given their path lengths in the [`bionj`] tree, up to
+/// seven times, until the tree fits the known distances no better.
 ///
 /// **Assumes** that the distances are near those of a tree.
 ///
@@ -39,7 +40,8 @@ pub fn constant<T: Scalar>(
 ///
 /// # Errors
 ///
-/// [`Error::Unlinked`], which lists the groups between which no distance is known; those of [`bionj`].
+/// [`Error::Unlinked`], which lists the groups between which no distance is known; those of
+/// [`bionj`].
 ///
 /// # Example
 ///

@@ -11,8 +11,8 @@
 //!
 //! # One engine, three questions
 //!
-//! A joining method replaces two nodes x and y with one, u, until three are left. Methods differ only
-//! in their answers to three questions, each of which is a trait:
+//! A joining method replaces two nodes x and y with one, u, until three are left. Methods differ
+//! only in their answers to three questions, each of which is a trait:
 //!
 //! | Trait | Question | [`nj`] | [`unj`] | [`bionj`] |
 //! |---|---|---|---|---|
@@ -47,8 +47,8 @@
 //!   working memory, and one given by reference is copied. Where it is an
 //!   `&impl AsRef<IncompleteMatrix>`, both kinds of matrix will do.
 //! - Bad input gives an [`Error`] that names the cause and the taxa.
-//! - Building, refining and resampling have twins, `…_watched`, which report their [`Progress`] and
-//!   can be cancelled.
+//! - Long jobs report their [`Progress`] and can be cancelled: through a twin, `…_watched`, or a setting,
+//!   `watcher`.
 //! - Neither the number of threads nor the vector instructions of the processor change a result.
 //!
 //! # Features
@@ -66,6 +66,8 @@
 
 // Each module uses only those above it; see docs/architecture.md.
 mod text;
+
+mod sorting;
 
 mod error;
 
@@ -131,4 +133,5 @@ pub use tree::Tree;
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/birds.md")]
 #[cfg_attr(feature = "serde", doc = include_str!("../docs/using-trees.md"))]
+#[cfg_attr(feature = "parsimony", doc = include_str!("../docs/parsimony.md"))]
 struct Manual;

@@ -6,9 +6,9 @@ use crate::{Error, Result};
 
 /// How far a long job has come.
 ///
-/// Every function whose name ends in `_watched` takes a closure that receives this, on the calling
-/// thread. The closure returns [`ControlFlow::Break`] to cancel the job, which then ends with
-/// [`Error::Cancelled`].
+/// Every function that is named `watcher` or ends in `_watched` takes a closure that receives this,
+/// on the calling thread. The closure returns [`ControlFlow::Break`] to cancel the job, which then
+/// ends with [`Error::Cancelled`] unless it says otherwise.
 ///
 /// ```
 /// use std::ops::ControlFlow;

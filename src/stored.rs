@@ -1,7 +1,7 @@
 //! What the serde forms share: a version, and numbers that keep every bit.
 //!
-//! JSON has no infinity, and many of its readers, serde_json by default among them, may miss the last bit
-//! of a decimal. So in a format for people a number is stored as its text.
+//! JSON has no infinity, and many of its readers, serde_json by default among them, may miss the
+//! last bit of a decimal. So in a format for people a number is stored as its text.
 
 use std::fmt;
 

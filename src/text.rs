@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-/// The shortest text that reads back as the same number, or the formatter's precision if it has one.
+/// The shortest text that reads back as the same number, or the formatter's precision if it has
+/// one.
 pub(crate) struct Number(pub(crate) f64);
 
 impl fmt::Display for Number {

@@ -50,6 +50,20 @@ fn race<T: Scalar, const N: usize>(
     Ok(best)
 }
 
+pub fn small() -> Result<()> {
+    const TREES: usize = 200;
+    println!("| Taxa | NJ (µs) |\n|---|---|");
+    for taxa in [10, 50, 200] {
+        let matrix = workload("yule", taxa)?;
+        let build = |all: Vec<DistanceMatrix>| {
+            all.into_iter().try_for_each(|matrix| neighbor_joining::nj(matrix).map(drop))
+        };
+        let seconds = best_of(15, || Ok(vec![matrix.clone(); TREES]), build)?;
+        println!("| {taxa} | {:.1} |", 1e6 * seconds / TREES as f64);
+    }
+    Ok(())
+}
+
 pub fn methods() -> Result<()> {
     println!(
         "| 10,000 taxa, f32 | NJ (s) | UNJ / NJ | BIONJ / NJ | MVR / NJ | NJ / floor |\n|---|---|---|---|---|---|"

@@ -47,9 +47,10 @@ pub fn robinson_foulds() -> Result<()> {
     Ok(())
 }
 
-pub fn sequences() -> Result<()> {
+/// Each of `jobs` is a subtree size and a number of taxa.
+pub fn sequences(jobs: &[(usize, usize)]) -> Result<()> {
     println!("| 1,000 sites | JC69 (s) | K80 (s) |\n|---|---|---|");
-    for (size, taxa) in [(3, 300), (4, 60), (5, 16)] {
+    for &(size, taxa) in jobs {
         let [jc69, k80] =
             [Substitution::Jc69, Substitution::K80 { kappa: 4.0 }].map(|substitution| {
                 let alignment = || {
@@ -63,7 +64,7 @@ pub fn sequences() -> Result<()> {
                     subtree::join(&LikelihoodWeights::new(&alignment, size, substitution)?, &nj)
                 })
             });
-        println!("| m = {size}, {taxa} taxa | {:.1} | {:.1} |", jc69?, k80?);
+        println!("| m = {size}, {taxa} taxa | {:.2} | {:.2} |", jc69?, k80?);
     }
     Ok(())
 }

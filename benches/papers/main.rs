@@ -4,6 +4,8 @@ mod degens;
 mod gascuel;
 mod levy;
 mod methods;
+#[cfg(feature = "parsimony")]
+mod penny;
 #[cfg(feature = "harness")]
 mod radius;
 
@@ -13,11 +15,13 @@ fn main() -> neighbor_joining::Result<()> {
         Some("levy") => levy::table(),
         Some("degens") => degens::table(),
         Some("methods") => methods::table(),
+        #[cfg(feature = "parsimony")]
+        Some("penny") => penny::table(),
         #[cfg(feature = "harness")]
         Some("radius") => radius::table(),
         _ => {
             println!("usage: cargo bench --all-features --bench papers -- TABLE");
-            println!("tables: gascuel, levy, degens, methods, radius");
+            println!("tables: gascuel, levy, degens, methods, penny, radius");
             Ok(())
         }
     }

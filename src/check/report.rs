@@ -4,7 +4,7 @@ use super::conditions::{self, Condition};
 use crate::join::Agglomerator;
 use crate::linkage::{AverageLinkage, Linkage};
 use crate::matrix::pairs;
-use crate::{Error, IncompleteMatrix, Result, Scalar, Tree, fit, unj};
+use crate::{Error, IncompleteMatrix, Result, Scalar, Tree, fit, sorting, unj};
 
 const WORST_TAXA: usize = 5;
 
@@ -24,14 +24,15 @@ pub struct Report {
     pub triangle: Condition,
     /// Of three distances, the two largest are equal. The distances of a clock-like tree obey this.
     pub ultrametric: Condition,
-    /// Of the three sums that pair four taxa, the two largest are equal. Those of any tree obey this.
+    /// Of the three sums that pair four taxa, the two largest are equal. Those of any tree obey
+    /// this.
     pub four_point: Condition,
-    /// The mean over those quartets of (largest − middle)/(largest − least): 0 for a tree, and 0.5 for
-    /// noise (Holland et al. 2002).
+    /// The mean over those quartets of (largest − middle)/(largest − least): 0 for a tree, and 0.5
+    /// for noise (Holland et al. 2002).
     #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub mean_delta: Option<f64>,
-    /// The variance that a tree explains: UNJ's with non-negative least-squares lengths, or NJ*'s if
-    /// distances are missing. `None` if the distances do not vary, or determine no tree.
+    /// The variance that a tree explains: UNJ's with non-negative least-squares lengths, or NJ*'s
+    /// if distances are missing. `None` if the distances do not vary, or determine no tree.
     #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
     pub additive_fit: Option<f64>,
     /// The variance that a clock-like tree explains: that of average linkage.
@@ -44,8 +45,8 @@ pub struct Report {
 
 /// Measures how well a tree suits `matrix`.
 ///
-/// **Costs** about as much as five runs of [`nj`](crate::nj), and a copy of the matrix. With missing
-/// distances it takes O(n³) time.
+/// **Costs** about as much as five runs of [`nj`](crate::nj), and a copy of the matrix. With
+/// missing distances it takes O(n³) time.
 ///
 /// # Errors
 ///
@@ -115,7 +116,7 @@ fn worst_taxa<T: Scalar>(tree: &Tree, matrix: &IncompleteMatrix<T>) -> Result<Ve
     })?;
     let errors = squares.into_iter().map(|(sum, count): (f64, f64)| (sum / count.max(1.0)).sqrt());
     let mut taxa: Vec<(String, f64)> = matrix.labels().iter().cloned().zip(errors).collect();
-    taxa.sort_by(|a, b| b.1.total_cmp(&a.1));
+    sorting::sort_by(&mut taxa, |a, b| b.1.total_cmp(&a.1));
     taxa.truncate(WORST_TAXA);
     Ok(taxa)
 }

@@ -4,6 +4,7 @@ mod read;
 
 pub use read::{ReadCause, ReadError};
 
+use crate::sorting;
 use crate::text::{Bytes, Groups, Names, Number};
 
 /// The result of a function of this crate.
@@ -68,8 +69,8 @@ pub enum Error {
         values: [f64; 2],
         /// The number of such pairs, as far as they were looked for.
         count: usize,
-        /// Over those, the sum of the differences as a share of the sum of the larger values: near 0 for
-        /// noise, and near 1 if the two triangles hold different things.
+        /// Over those, the sum of the differences as a share of the sum of the larger values: near
+        /// 0 for noise, and near 1 if the two triangles hold different things.
         discrepancy: f64,
     },
 
@@ -224,7 +225,8 @@ pub enum Error {
         trees: f64,
     },
 
-    /// Some sequences are so different that Hadamard conjugation cannot correct for their hidden changes.
+    /// Some sequences are so different that Hadamard conjugation cannot correct for their hidden
+    /// changes.
     #[error(
         "at {:.1}% of the sites an odd number of {} have each state, and chance gives only 50%: the correction \
          would take the logarithm of a value that is not positive; they are too different, or the sites too few",
@@ -234,7 +236,8 @@ pub enum Error {
     Saturated {
         /// An even number of taxa.
         taxa: Vec<String>,
-        /// The share of the sites at which an odd number of them have each state. For two, that is where they differ.
+        /// The share of the sites at which an odd number of them have each state. For two, that is
+        /// where they differ.
         share: f64,
     },
 
@@ -398,8 +401,8 @@ impl Error {
         if valid { Ok(()) } else { Err(Self::invalid(name, value, expected)) }
     }
 
-    /// The error for `count` clusters that cannot be joined. If some have no chain of `linked` pairs
-    /// between them at all, it names those larger groups.
+    /// The error for `count` clusters that cannot be joined. If some have no chain of `linked`
+    /// pairs between them at all, it names those larger groups.
     pub(crate) fn unlinked(
         count: usize,
         linked: impl Fn(usize, usize) -> bool,
@@ -419,8 +422,8 @@ impl Error {
         }
         let mut groups: Vec<Vec<String>> =
             groups.into_iter().map(|group| group.into_iter().flat_map(&taxa).collect()).collect();
-        groups.iter_mut().for_each(|group| group.sort_unstable());
-        groups.sort_unstable();
+        groups.iter_mut().for_each(|group| sorting::sort(group));
+        sorting::sort(&mut groups);
         Self::Unlinked { groups }
     }
 

@@ -7,11 +7,12 @@ use crate::{DistanceMatrix, Result, Scalar, Tree};
 /// `tree` with the lengths of balanced minimum evolution, in which sibling subtrees count alike
 /// whatever their sizes (Pauplin 2000; Desper and Gascuel 2002).
 ///
-/// **Formula.** The lengths add up to Σ w δ, where w is the product of 1/(degree − 1) over the inner
-/// nodes between the two taxa (Semple and Steel 2004). In a binary tree they are the weighted
+/// **Formula.** The lengths add up to Σ w δ, where w is the product of 1/(degree − 1) over the
+/// inner nodes between the two taxa (Semple and Steel 2004). In a binary tree they are the weighted
 /// least-squares lengths for those w.
 ///
-/// **Assumes** variances that double with each edge on the path, roughly as those from sequences do.
+/// **Assumes** variances that double with each edge on the path, roughly as those from sequences
+/// do.
 ///
 /// **Costs** O(n²) time and O(n) memory.
 ///

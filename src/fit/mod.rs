@@ -1,9 +1,9 @@
 //! Edge lengths for a given topology, and how well a tree fits a matrix.
 //!
-//! Leaves are matched to taxa by label, and the two sets must be the same. Any tree will do: rooted,
-//! with polytomies, with one-child nodes, with or without lengths. Distances say nothing about the
-//! root, so each fitter returns the [unrooted](crate::Tree::unrooted) tree, with its supports and
-//! the new lengths.
+//! Leaves are matched to taxa by label, and the two sets must be the same. Any tree will do:
+//! rooted, with polytomies, with one-child nodes, with or without lengths. Distances say nothing
+//! about the root, so each fitter returns the [unrooted](crate::Tree::unrooted) tree, with its
+//! supports and the new lengths.
 //!
 //! | Function | Minimises | Time | Most taxa |
 //! |---|---|---|---|

@@ -116,7 +116,8 @@ impl<'a> NormalEquations<'a> {
         lengths[largest.edge] += (total * slope - constant) / largest.size;
     }
 
-    /// For each edge, the mean of δ − d across it, in O(n). Lengthening it helps if that is positive.
+    /// For each edge, the mean of δ − d across it, in O(n). Lengthening it helps if that is
+    /// positive.
     pub(super) fn mean_residuals(&self, lengths: &[f64]) -> Vec<f64> {
         let (tree, n, root) = (self.tree, self.tree.leaf_count() as f64, self.tree.root_index());
         // The sum of the distances from each node to the leaves below it, and to all leaves.

@@ -21,8 +21,8 @@ pub struct QuartetConflicts {
 /// Counts the sets of four taxa whose distances contradict the topology of `tree` (Bandelt and von
 /// Haeseler 1990).
 ///
-/// **Formula.** The matrix pairs i, j against k, l if δ(i, j) + δ(k, l) is less than both other such
-/// sums. A quartet without one least sum conflicts with nothing.
+/// **Formula.** The matrix pairs i, j against k, l if δ(i, j) + δ(k, l) is less than both other
+/// such sums. A quartet without one least sum conflicts with nothing.
 ///
 /// **Costs** O(n⁴) time. It takes at most 1,000 taxa, which is about two minutes.
 ///

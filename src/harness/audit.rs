@@ -10,9 +10,9 @@ use crate::join::Method;
 use crate::text::Number;
 
 impl Harness {
-    /// Demands that `method` gives back a tree from its distances on every [`SampleKind`] that it can
-    /// take: its labels, its splits of positive length, and their lengths. Any other edge must have
-    /// length 0.
+    /// Demands that `method` gives back a tree from its distances on every [`SampleKind`] that it
+    /// can take: its labels, its splits of positive length, and their lengths. Any other edge must
+    /// have length 0.
     ///
     /// # Errors
     ///
@@ -38,8 +38,8 @@ impl Harness {
     }
 }
 
-/// What an [audit](Harness::audit) that passed has tried, and what not. `Display` and `Debug` print it
-/// as a table.
+/// What an [audit](Harness::audit) that passed has tried, and what not. `Display` and `Debug` print
+/// it as a table.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Audit {
     tried: Vec<Tried>,

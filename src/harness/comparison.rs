@@ -13,8 +13,8 @@ use crate::join::{
 use crate::text::Names;
 
 /// These find the bugs that leave a method consistent. Each tries every kind of sample, as an
-/// [audit](Self::audit) does, with distances off by up to 28%, and its [`Failure::join`] is the first at
-/// which the two part.
+/// [audit](Self::audit) does, with distances off by up to 28%, and its [`Failure::join`] is the
+/// first at which the two part.
 impl Harness {
     /// At every join, `estimator` gives the lengths that `reference` does.
     ///
@@ -63,8 +63,8 @@ impl Harness {
         })
     }
 
-    /// `method` gives the unrooted tree that `reference` does, with its lengths. Only the finished trees
-    /// can be seen, so the join that is named may come after the cause.
+    /// `method` gives the unrooted tree that `reference` does, with its lengths. Only the finished
+    /// trees can be seen, so the join that is named may come after the cause.
     ///
     /// # Errors
     ///

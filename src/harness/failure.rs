@@ -117,8 +117,8 @@ impl Failure {
         self.0.law
     }
 
-    /// The join at which it was broken, counting from 1, if it can be traced to one. Linking the last
-    /// three nodes counts as a join.
+    /// The join at which it was broken, counting from 1, if it can be traced to one. Linking the
+    /// last three nodes counts as a join.
     pub fn join(&self) -> Option<usize> {
         self.0.join
     }

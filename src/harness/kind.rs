@@ -31,8 +31,8 @@ pub enum SampleKind {
     Labels,
     /// A few trees of up to 150 leaves, past the 96 from which the fast search runs.
     Large,
-    /// A few distances are missing: none of a cherry, and at most one of each taxon. Only the laws of
-    /// single components can take these.
+    /// A few distances are missing: none of a cherry, and at most one of each taxon. Only the laws
+    /// of single components can take these.
     Missing,
 }
 

@@ -54,8 +54,8 @@ impl Harness {
         })
     }
 
-    /// Bryant's Q2: if the distances are dealt to the taxa in another order, the scores follow them.
-    /// This is checked before the first join, on matrices that fit no tree.
+    /// Bryant's Q2: if the distances are dealt to the taxa in another order, the scores follow
+    /// them. This is checked before the first join, on matrices that fit no tree.
     ///
     /// # Errors
     ///
@@ -103,7 +103,8 @@ impl Harness {
     }
 
     /// At every join, on tied data and on data that fit no tree, the criterion's own
-    /// [`select`](SelectionCriterion::select) gives a pair whose score is the least, rounding aside.
+    /// [`select`](SelectionCriterion::select) gives a pair whose score is the least, rounding
+    /// aside.
     ///
     /// # Errors
     ///
@@ -180,8 +181,8 @@ impl Harness {
         )
     }
 
-    /// From the distances of a tree, the method gives back its splits and its labels, with any lengths
-    /// or none.
+    /// From the distances of a tree, the method gives back its splits and its labels, with any
+    /// lengths or none.
     ///
     /// # Errors
     ///
@@ -192,9 +193,9 @@ impl Harness {
         })
     }
 
-    /// If every distance is off by less than half the shortest edge, the method still gives the true
-    /// topology. No method can promise more (Atteson 1999). A tree with polytomies gets half that noise,
-    /// which is what NJ bears there (Mihaescu, Levy and Pachter 2009).
+    /// If every distance is off by less than half the shortest edge, the method still gives the
+    /// true topology. No method can promise more (Atteson 1999). A tree with polytomies gets half
+    /// that noise, which is what NJ bears there (Mihaescu, Levy and Pachter 2009).
     ///
     /// # Errors
     ///

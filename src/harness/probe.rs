@@ -8,7 +8,8 @@ use crate::matrix::{pair_index, pairs};
 use crate::random::Random;
 use crate::{DistanceMatrix, Error, Result};
 
-/// With whole scores below this, all the sums and products of the probe stay below 2⁵³, and are exact.
+/// With whole scores below this, all the sums and products of the probe stay below 2⁵³, and are
+/// exact.
 const WHOLE_BELOW: f64 = (1_u64 << 39) as f64;
 /// What rounding may do to one score that is not whole, as a share of the largest.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
@@ -28,21 +29,21 @@ pub struct LinearForm {
     /// Whether α > 0 and β/α = −1/(n − 2). Then it orders all pairs as Q does, and so is consistent
     /// at this n. Otherwise it is not (Bryant 2005, Theorem 2).
     pub orders_pairs_as_q: bool,
-    /// Whether the scores were whole numbers, so that the verdict allowed nothing for rounding. If not,
-    /// as with a factor of π, it allowed a few units in their last place.
+    /// Whether the scores were whole numbers, so that the verdict allowed nothing for rounding. If
+    /// not, as with a factor of π, it allowed a few units in their last place.
     pub is_exact: bool,
 }
 
-/// Recovers the coefficients of a linear criterion for so many taxa, from its scores on the matrices
-/// with a single distance.
+/// Recovers the coefficients of a linear criterion for so many taxa, from its scores on the
+/// matrices with a single distance.
 ///
-/// That distance is 60 n (n − 1) (n − 2) (n − 3), which makes the scores of the usual fractions whole
-/// numbers. Every linear criterion that treats all taxa alike has a [`LinearForm`], and a linear one is
-/// determined by these matrices. So for a criterion that is known to be linear, an
+/// That distance is 60 n (n − 1) (n − 2) (n − 3), which makes the scores of the usual fractions
+/// whole numbers. Every linear criterion that treats all taxa alike has a [`LinearForm`], and a
+/// linear one is determined by these matrices. So for a criterion that is known to be linear, an
 /// [exact](LinearForm::is_exact) verdict is a proof for this number of taxa.
 ///
-/// Linearity itself is only sampled, on a few random matrices. `None` says that the criterion does not
-/// have the form.
+/// Linearity itself is only sampled, on a few random matrices. `None` says that the criterion does
+/// not have the form.
 ///
 /// # Errors
 ///
@@ -71,7 +72,8 @@ pub fn probe_linear_criterion(
     let [same, touching, apart] = [(0, 1), (0, 2), (2, 3)].map(|(x, y)| scores[pair_index(x, y)]);
     let (alpha, beta, gamma) = (same - 2.0 * touching + apart, touching - apart, apart);
 
-    // The largest difference from the form for each unit of distance, and whether all scores are whole.
+    // The largest difference from the form for each unit of distance, and whether all scores are
+    // whole.
     let misfit = |matrix: DistanceMatrix| -> Result<(f64, bool)> {
         let (state, scores) = (State::new(&matrix)?, first_scores(criterion, &matrix)?);
         let sums: Vec<f64> = state.row_sums().iter().map(|sum| sum / unit).collect();

@@ -39,12 +39,14 @@ impl fmt::Display for SafetyRadius {
 }
 
 impl Harness {
-    /// Searches for the least error, relative to the shortest edge, that makes `method` miss the topology.
+    /// Searches for the least error, relative to the shortest edge, that makes `method` miss the
+    /// topology.
     ///
     /// On each plain sample it tries random signs, and the errors that pull toward a neighbouring
-    /// topology; it bisects on their size, and then varies the best. The result is an upper bound, to
-    /// one part in 1,024. No method that goes by the distances has a radius above ½ (Atteson 1999), and
-    /// an inconsistent one has 0. `None` says that not even errors as long as that edge had an effect.
+    /// topology; it bisects on their size, and then varies the best. The result is an upper bound,
+    /// to one part in 1,024. No method that goes by the distances has a radius above ½ (Atteson
+    /// 1999), and an inconsistent one has 0. `None` says that not even errors as long as that edge
+    /// had an effect.
     ///
     /// ```
     /// use neighbor_joining::{harness::Harness, linkage::Linkage, nj};
@@ -90,7 +92,8 @@ impl Hunt<'_> {
         guarded(|| self.harness.judge(&self.method.build_tree(matrix)?, sample, false)).is_err()
     }
 
-    /// Makes `sample` the witness if it breaks the method with less error, and says whether it does.
+    /// Makes `sample` the witness if it breaks the method with less error, and says whether it
+    /// does.
     fn offer(&mut self, sample: &Sample) -> bool {
         let Some(mut high) = self.steps.checked_sub(1) else { return false };
         if self.breaks(sample, 0) {
@@ -108,8 +111,9 @@ impl Hunt<'_> {
     }
 }
 
-/// Makes one inner edge the shortest, and turns the noise toward the tree in which two subtrees have
-/// traded places across it. Halfway there, the distances are as near to the one tree as to the other.
+/// Makes one inner edge the shortest, and turns the noise toward the tree in which two subtrees
+/// have traded places across it. Halfway there, the distances are as near to the one tree as to the
+/// other.
 fn toward_a_neighbour(mut sample: Sample, random: &mut Random) -> Sample {
     let tree = &mut sample.tree;
     let edge = tree.leaf_count() + random.below(tree.inner().len() - 1);

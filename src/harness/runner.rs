@@ -11,7 +11,8 @@ use crate::DistanceMatrix;
 use crate::random::Random;
 use crate::simulate::topologies;
 
-/// The sizes of the large cases: around that at which the fast search starts, and past a power of two.
+/// The sizes of the large cases: around that at which the fast search starts, and past a power of
+/// two.
 const LARGE: [usize; 6] = [40, 70, 97, 110, 130, 150];
 /// The kinds of each of those in turn, besides its size.
 const LARGE_KINDS: [&[SampleKind]; 6] = [

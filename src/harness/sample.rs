@@ -82,7 +82,8 @@ impl Sample {
         self.tree.joins().any(|node| node.length() == Some(0.0))
     }
 
-    /// Noisy, and with no two sums of distances alike, so that no result depends on a rule for ties.
+    /// Noisy, and with no two sums of distances alike, so that no result depends on a rule for
+    /// ties.
     pub(super) fn untied(&self) -> DistanceMatrix {
         self.derive(|distance, noise, pair| {
             distance * (1.0 + noise / 4.0 + (Random::stream(0, pair as u64).unit() - 0.5) / 16.0)

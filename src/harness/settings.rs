@@ -9,9 +9,9 @@ const DEFAULT_TOLERANCE: f64 = 1e-9;
 
 /// Checks laws, each with one call.
 ///
-/// By default a law is tried on 500 plain random trees of 4 to 16 leaves, the small ones first, with the
-/// seed 0; [`with`](Self::with) adds other kinds. The same settings always try the same cases. A
-/// component that panics or fails breaks the law, and its panic is not printed.
+/// By default a law is tried on 500 plain random trees of 4 to 16 leaves, the small ones first,
+/// with the seed 0; [`with`](Self::with) adds other kinds. The same settings always try the same
+/// cases. A component that panics or fails breaks the law, and its panic is not printed.
 ///
 /// A setting outside its range is held within it, and a warning on standard error says so.
 ///
@@ -64,8 +64,8 @@ impl Harness {
         self
     }
 
-    /// Sets the number of plain cases, at least 1. Each other kind gets a fifth as many. An exhaustive
-    /// harness has no use for it.
+    /// Sets the number of plain cases, at least 1. Each other kind gets a fifth as many. An
+    /// exhaustive harness has no use for it.
     pub fn cases(mut self, cases: usize) -> Self {
         if self.exhaustive {
             warn("an exhaustive harness tries every topology, whatever the number of cases");
@@ -82,9 +82,9 @@ impl Harness {
         self
     }
 
-    /// Sets how far two values may differ, as a share of the length of the tree or of the largest score:
-    /// from 0 to 1, and 10⁻⁹ by default. An edge that is no longer than that may be lost. For a method
-    /// in `f32`, 10⁻⁶ will do.
+    /// Sets how far two values may differ, as a share of the length of the tree or of the largest
+    /// score: from 0 to 1, and 10⁻⁹ by default. An edge that is no longer than that may be lost.
+    /// For a method in `f32`, 10⁻⁶ will do.
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.tolerance = held("the tolerance", tolerance, 0.0, 1.0).to_bits();
         self

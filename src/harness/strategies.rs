@@ -33,7 +33,8 @@ use crate::{DistanceMatrix, IncompleteMatrix, Tree};
 /// Unrooted trees that are of all these `kinds` at once, each with its path lengths. Those are all
 /// there, so that `into_complete` succeeds, unless [`SampleKind::Missing`] is one of the kinds.
 ///
-/// The size is up to `leaves`, even for [`SampleKind::Large`]. A case may lose its kind as it shrinks.
+/// The size is up to `leaves`, even for [`SampleKind::Large`]. A case may lose its kind as it
+/// shrinks.
 pub fn samples(
     kinds: &[SampleKind],
     leaves: RangeInclusive<usize>,

@@ -31,10 +31,10 @@ impl Harness {
         })
     }
 
-    /// The source that `weights_of` makes for a tree has its labels, in any order, and gives each `size`
-    /// of them the length of the subtree that spans them. [`subtree::join`](crate::subtree::join) with a
-    /// consistent method then gives back the tree. `size` is as for
-    /// [`check_subtree_consistency`](Self::check_subtree_consistency).
+    /// The source that `weights_of` makes for a tree has its labels, in any order, and gives each
+    /// `size` of them the length of the subtree that spans them.
+    /// [`subtree::join`](crate::subtree::join) with a consistent method then gives back the tree.
+    /// `size` is as for [`check_subtree_consistency`](Self::check_subtree_consistency).
     ///
     /// # Errors
     ///

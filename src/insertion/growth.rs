@@ -10,7 +10,7 @@ use crate::refine::Moves;
 use crate::refine::piecewise::{Cuts, Links, NONE, Outline, Piece, Sampled, Task, pieces};
 use crate::source::Source;
 use crate::tree::TreeBuilder;
-use crate::{DistanceMatrix, Error, Progress, Result, Tree, nj};
+use crate::{DistanceMatrix, Error, Progress, Result, Tree, nj, sorting};
 
 /// The sizes of the pieces: after each round, in the passes at the end, and for the lengths.
 const AFTER_A_ROUND: usize = 128;
@@ -55,7 +55,7 @@ impl<'a> Growth<'a> {
         if let Some(tree) = start {
             let (leaves, mut is_new) = (labels.find(tree.labels())?, vec![true; taxa]);
             leaves.iter().for_each(|&leaf| is_new[leaf] = false);
-            waiting.sort_by_key(|&taxon| is_new[taxon]);
+            sorting::sort_by_key(&mut waiting, |&taxon| is_new[taxon]);
             if leaves.len() > 2 {
                 links.copy(tree, &leaves);
                 given = leaves.len();

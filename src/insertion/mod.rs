@@ -26,24 +26,25 @@ use crate::{DistanceMatrix, Error, Progress, Result, Tree};
 
 /// A short tree under balanced minimum evolution, from few of the distances of a [`Source`].
 ///
-/// **Formula.** The taxa come in a fixed, shuffled order, in rounds that double their number. Each finds a
-/// near taxon in the tree, and walks from there to the edge that suits it best. The tree is then cut into
-/// pieces of some hundreds of branches, and each is rearranged as by
-/// [`Refinement::BalancedSpr`](crate::refine::Refinement::BalancedSpr). A subtree that hangs from a piece is
-/// represented by a few of its leaves, and the edge lengths come from those averages.
+/// **Formula.** The taxa come in a fixed, shuffled order, in rounds that double their number. Each
+/// finds a near taxon in the tree, and walks from there to the edge that suits it best. The tree is
+/// then cut into pieces of some hundreds of branches, and each is rearranged as by
+/// [`Refinement::BalancedSpr`](crate::refine::Refinement::BalancedSpr). A subtree that hangs from a
+/// piece is represented by a few of its leaves, and the edge lengths come from those averages.
 ///
-/// **Assumes** what [`nj`](crate::nj) does. On additive distances it gives the true tree and its lengths. On
-/// all others it is a heuristic: the tree is short, but need not be a local minimum. It does not depend on the
-/// number of threads.
+/// **Assumes** what [`nj`](crate::nj) does. On additive distances it gives the true tree and its
+/// lengths. On all others it is a heuristic: the tree is short, but need not be a local minimum. It
+/// does not depend on the number of threads.
 ///
-/// **Copies** of a taxon, which are at distance 0 from it and as far as it is from its neighbours, are set
-/// aside, and get an edge of length 0 beside it.
+/// **Copies** of a taxon, which are at distance 0 from it and as far as it is from its neighbours,
+/// are set aside, and get an edge of length 0 beside it.
 ///
-/// **An undefined distance** counts as the farthest when neighbours are sought, and is left out of averages.
-/// Where a piece still needs one, it is [estimated](crate::fill::estimate) from the others. A taxon
-/// waits for a later round until it has a distance to one in the tree.
+/// **An undefined distance** counts as the farthest when neighbours are sought, and is left out of
+/// averages. Where a piece still needs one, it is [estimated](crate::fill::estimate) from the
+/// others. A taxon waits for a later round until it has a distance to one in the tree.
 ///
-/// **Costs** O(n) memory, and a thousand or a few thousand distances for each taxon, whose number grows slowly with n.
+/// **Costs** O(n) memory, and a thousand or a few thousand distances for each taxon, whose number
+/// grows slowly with n.
 #[derive(Default)]
 #[must_use]
 pub struct Insertion<'a> {
@@ -57,8 +58,9 @@ impl<'a> Insertion<'a> {
         Self::default()
     }
 
-    /// Adds the other taxa of the source to `tree`, whose leaves are matched to them by label. Its splits stay,
-    /// and nothing is rearranged. A polytomy becomes a ladder, and all lengths are estimated anew.
+    /// Adds the other taxa of the source to `tree`, whose leaves are matched to them by label. Its
+    /// splits stay, and nothing is rearranged. A polytomy becomes a ladder, and all lengths are
+    /// estimated anew.
     pub fn starting_from(mut self, tree: &'a Tree) -> Self {
         self.start = Some(tree);
         self
@@ -74,9 +76,10 @@ impl<'a> Insertion<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::TooFewTaxa`] for none, [`Error::DuplicateLabel`], [`Error::NotFinite`] for an infinite distance,
-    /// [`Error::Cancelled`]; [`Error::Unlinked`] if some taxa have no distance to the others;
-    /// [`Error::UnknownTaxon`] for a leaf of the starting tree that the source lacks.
+    /// [`Error::TooFewTaxa`] for none, [`Error::DuplicateLabel`], [`Error::NotFinite`] for an
+    /// infinite distance, [`Error::Cancelled`]; [`Error::Unlinked`] if some taxa have no distance
+    /// to the others; [`Error::UnknownTaxon`] for a leaf of the starting tree that the source
+    /// lacks.
     pub fn build(self, source: &dyn Source) -> Result<Tree> {
         let labels = Labels::distinct(source.labels())?;
         Error::require_taxa(labels.len(), 1)?;
@@ -85,7 +88,8 @@ impl<'a> Insertion<'a> {
     }
 }
 
-/// [`Insertion::build`], as a [`Method`] for the harness and for subtree weights.
+/// [`Insertion::build`], as a [`Method`] for the harness and for subtree weights. The watcher is
+/// not called.
 impl Method for Insertion<'_> {
     fn build_tree(&self, matrix: DistanceMatrix) -> Result<Tree> {
         Insertion { start: self.start, watcher: None }.build(&matrix)

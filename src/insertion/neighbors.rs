@@ -1,7 +1,8 @@
 //! Finding a near taxon among those of the earlier rounds.
 //!
-//! Each taxon is filed under the nearest that it found. Two near taxa rank the others alike, so a search that
-//! keeps the best few of each round, and looks at those filed under them, meets its neighbour's trail.
+//! Each taxon is filed under the nearest that it found. Two near taxa rank the others alike, so a
+//! search that keeps the best few of each round, and looks at those filed under them, meets its
+//! neighbour's trail.
 
 use crate::source::Source;
 
@@ -9,7 +10,8 @@ use crate::source::Source;
 const LEAST_KEPT: usize = 12;
 const MOST_KEPT: usize = 256;
 const HARDLY_FARTHER: f64 = 1.5;
-/// No more are looked at of those filed under one taxon in one round, as around the centre of a star.
+/// No more are looked at of those filed under one taxon in one round, as around the centre of a
+/// star.
 const MOST_FILED: usize = 192;
 
 /// A taxon with its distance; infinite if that is undefined.
@@ -42,7 +44,8 @@ impl Index {
         self.rounds.push(Round { starts, filed: pairs.into_iter().map(|pair| pair.1).collect() });
     }
 
-    /// The nearest that it finds, in order. `ranks` gives the place of each taxon among those `filed`.
+    /// The nearest that it finds, in order. `ranks` gives the place of each taxon among those
+    /// `filed`.
     pub(super) fn search(
         &self,
         source: &dyn Source,

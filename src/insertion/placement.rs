@@ -7,8 +7,8 @@ use crate::source::Source;
 /// How deep subtrees are sampled, for a step and for the choice between the ends of several walks.
 const DEPTH: u32 = 2;
 const DEPTH_OF_COSTS: u32 = 4;
-/// On real sequences a walk often ends short of the best edge. So others start from the neighbours that are
-/// less than this much farther than the nearest.
+/// On real sequences a walk often ends short of the best edge. So others start from the neighbours
+/// that are less than this much farther than the nearest.
 const RIVAL: f64 = 1.25;
 const MOST_WALKS: usize = 10;
 /// A longer walk is probably along a ladder, and tries leaps.
@@ -24,7 +24,8 @@ impl<'a> Walker<'a> {
         Self { source, samples: Samples::default() }
     }
 
-    /// The half of the subtree at `arm` where `taxon` belongs; `None` unless it is better off there than on `arm`.
+    /// The half of the subtree at `arm` where `taxon` belongs; `None` unless it is better off there
+    /// than on `arm`.
     fn onward(&mut self, links: &Links, taxon: usize, arm: Arm) -> Option<Arm> {
         let (halves, samples) = (links.halves(arm)?, &mut self.samples);
         samples.clear();
@@ -69,7 +70,8 @@ impl<'a> Walker<'a> {
         (arm, is_long)
     }
 
-    /// The best of the edges that `taxon` reaches from its nearest `neighbors`, of which there is at least one.
+    /// The best of the edges that `taxon` reaches from its nearest `neighbors`, of which there is
+    /// at least one.
     pub(super) fn place(
         &mut self,
         links: &Links,

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use super::generalized::Statistic;
 use super::weights::Weighted;
 use super::{Clusters, Dendrogram, Linkage, chain, generalized};
 use crate::join::Method;
@@ -11,10 +12,8 @@ use crate::matrix::Store;
 use crate::progress::unwatched;
 use crate::{DistanceMatrix, IncompleteMatrix, Progress, Result, Scalar, Tree};
 
-pub(super) type Statistic = dyn Fn(&Clusters, usize, usize) -> f64 + Send + Sync;
-
-/// Average linkage for distances with weights, some of which may be missing (Degens, Lausen and Vach
-/// 1990).
+/// Average linkage for distances with weights, some of which may be missing (Degens, Lausen and
+/// Vach 1990).
 ///
 /// **Formula.** The level of a merge is the weighted mean of the known distances between the two
 /// clusters. The ordinary method merges the pair with the least. The generalised one chooses, by a
@@ -51,8 +50,8 @@ impl AverageLinkage {
         Self { statistic: None }
     }
 
-    /// Merges the admissible pair with the least [g*](Clusters::g_star). It finds large clusters more
-    /// often than the ordinary method, and small ones a little less.
+    /// Merges the admissible pair with the least [g*](Clusters::g_star). It finds large clusters
+    /// more often than the ordinary method, and small ones a little less.
     pub fn generalized() -> Self {
         Self::with_statistic(Clusters::g_star)
     }
@@ -65,13 +64,13 @@ impl AverageLinkage {
         Self { statistic: Some(Arc::new(statistic)) }
     }
 
-    /// Clusters the taxa. `weights` is matched by label, and `None` makes them all 1. A pair of weight
-    /// 0 counts as missing.
+    /// Clusters the taxa. `weights` is matched by label, and `None` makes them all 1. A pair of
+    /// weight 0 counts as missing.
     ///
     /// # Errors
     ///
-    /// [`Error::Unlinked`](crate::Error::Unlinked) if no known distance links some taxa to the rest;
-    /// [`Error::DifferentTaxa`](crate::Error::DifferentTaxa);
+    /// [`Error::Unlinked`](crate::Error::Unlinked) if no known distance links some taxa to the
+    /// rest; [`Error::DifferentTaxa`](crate::Error::DifferentTaxa);
     /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) for a negative weight or a
     /// statistic that is NaN; [`Error::TooManyTaxa`](crate::Error::TooManyTaxa).
     pub fn build<T: Scalar>(

@@ -1,7 +1,7 @@
 //! The nearest-neighbour chain, which gives any of the classical linkages in O(n²).
 //!
-//! A union is never nearer to a third cluster than the nearer of its parts. So two clusters that are
-//! each other's nearest will be merged sooner or later, and may as well be now.
+//! A union is never nearer to a third cluster than the nearer of its parts. So two clusters that
+//! are each other's nearest will be merged sooner or later, and may as well be now.
 
 use std::collections::VecDeque;
 

@@ -6,8 +6,8 @@ use crate::fit;
 use crate::matrix::{Triangle, pairs};
 use crate::{DistanceMatrix, Error, IncompleteMatrix, Result, Scalar, Tree};
 
-/// The weighted least-squares fit of an ultrametric on the hierarchy of a dendrogram (Degens, Lausen
-/// and Vach 1990, section 8).
+/// The weighted least-squares fit of an ultrametric on the hierarchy of a dendrogram (Degens,
+/// Lausen and Vach 1990, section 8).
 ///
 /// Its levels are fitted anew, so any dendrogram will do. All it says is conditional on that
 /// hierarchy, which the same data chose.
@@ -120,8 +120,8 @@ impl ClockFit {
     ///
     /// # Errors
     ///
-    /// Those of [`fit::weighted`]; [`Error::InvalidParameter`] if there are no more known pairs than
-    /// edges.
+    /// Those of [`fit::weighted`]; [`Error::InvalidParameter`] if there are no more known pairs
+    /// than edges.
     pub fn test_against_additive(&self) -> Result<ClockTest> {
         let (taxa, known) = (self.data.labels.len(), self.known().count());
         Error::require(

@@ -4,6 +4,7 @@ use ndarray::Array2;
 
 use crate::Tree;
 use crate::matrix::Labels;
+use crate::sorting;
 use crate::tree::TreeBuilder;
 
 /// The union of two clusters.
@@ -45,7 +46,9 @@ impl Dendrogram {
         let taxa = labels.len();
         let mut order: Vec<usize> = (0..merges.len()).collect();
         // Adding zero keeps −0 from sorting below 0.
-        order.sort_by(|&a, &b| (merges[a].level + 0.0).total_cmp(&(merges[b].level + 0.0)));
+        sorting::sort_by(&mut order, |&a, &b| {
+            (merges[a].level + 0.0).total_cmp(&(merges[b].level + 0.0))
+        });
         let mut numbers: Vec<usize> = (0..taxa + merges.len()).collect();
         order.iter().enumerate().for_each(|(rank, &made)| numbers[taxa + made] = taxa + rank);
         let renumbered = |made: usize| {
@@ -65,8 +68,8 @@ impl Dendrogram {
         &self.merges
     }
 
-    /// The rooted tree in which two taxa are as far apart as the level at which they meet. Its nodes
-    /// have the numbers of the clusters.
+    /// The rooted tree in which two taxa are as far apart as the level at which they meet. Its
+    /// nodes have the numbers of the clusters.
     pub fn to_tree(&self) -> Tree {
         let mut builder = TreeBuilder::new(self.labels.clone());
         let height = |cluster: usize| {
@@ -81,8 +84,8 @@ impl Dendrogram {
         builder.finish()
     }
 
-    /// For each taxon, its group once the merges above `level` are undone. Groups are numbered from 0,
-    /// in the order of their first taxa.
+    /// For each taxon, its group once the merges above `level` are undone. Groups are numbered from
+    /// 0, in the order of their first taxa.
     pub fn cut(&self, level: f64) -> Vec<usize> {
         let (taxa, kept) =
             (self.labels.len(), self.merges.partition_point(|merge| merge.level <= level));

@@ -1,12 +1,13 @@
 //! Average linkage that chooses among all admissible pairs.
 
-use super::average::Statistic;
 use super::chain::{unlinked_clusters, weighted_mean};
 use super::weights::Weighted;
 use super::{Dendrogram, Merge};
 use crate::hardware::{memory, threads};
 use crate::progress::Watcher;
 use crate::{Error, Progress, Result};
+
+pub(super) type Statistic = dyn Fn(&Clusters, usize, usize) -> f64 + Send + Sync;
 
 const LIMIT: usize = 5_000;
 
@@ -36,8 +37,8 @@ impl Clusters {
         self.rows.get(a).and_then(|row| row.get(b)).map_or(0.0, |cell| cell.1)
     }
 
-    /// How unequally `a` and `b` are seen from the other clusters C: the mean of
-    /// (d(a, C) − d(b, C))² / (1/w(a, C) + 1/w(b, C)) over those that know both, or +∞ if none does.
+    /// How unequally `a` and `b` are seen from the other clusters C: the mean of (d(a, C) − d(b,
+    /// C))² / (1/w(a, C) + 1/w(b, C)) over those that know both, or +∞ if none does.
     ///
     /// # Panics
     ///

@@ -5,7 +5,8 @@
 //!
 //! For how far to trust one, [`Replicates`] pools repeated measurements, [`ThreeObjects`] estimates
 //! their variance without any tree, [`ClockFit`] tests the clock, and
-//! [`detection_probabilities`](crate::resample::detection_probabilities) gives each cluster's support.
+//! [`detection_probabilities`](crate::resample::detection_probabilities) gives each cluster's
+//! support.
 
 mod average;
 mod chain;

@@ -34,8 +34,8 @@ impl Replicates {
     ///
     /// # Errors
     ///
-    /// [`Error::NotFinite`]; [`Error::TooFewTaxa`]; [`Error::InvalidParameter`] for no replicates or
-    /// a taxon measured against itself.
+    /// [`Error::NotFinite`]; [`Error::TooFewTaxa`]; [`Error::InvalidParameter`] for no replicates
+    /// or a taxon measured against itself.
     pub fn pool<S: AsRef<str>>(
         measurements: impl IntoIterator<Item = (S, S, f64, u32)>,
     ) -> Result<Self> {
@@ -89,18 +89,20 @@ impl Replicates {
         &self.counts
     }
 
-    /// σ₁², from the spread of the values given for one pair (formula 7.11); `None` if no pair has two.
+    /// σ₁², from the spread of the values given for one pair (formula 7.11); `None` if no pair has
+    /// two.
     pub fn measurement_variance(&self) -> Option<f64> {
         (self.degrees_of_freedom > 0).then(|| self.sum_of_squares / self.degrees_of_freedom as f64)
     }
 
-    /// Those of [`measurement_variance`](Self::measurement_variance): the values given, less the pairs.
+    /// Those of [`measurement_variance`](Self::measurement_variance): the values given, less the
+    /// pairs.
     pub fn degrees_of_freedom(&self) -> usize {
         self.degrees_of_freedom
     }
 
-    /// σ₀² + σ₁²/r for each pair that was measured. [`weights_from_variances`](super::weights_from_variances)
-    /// turns them into weights.
+    /// σ₀² + σ₁²/r for each pair that was measured.
+    /// [`weights_from_variances`](super::weights_from_variances) turns them into weights.
     ///
     /// # Errors
     ///

@@ -4,12 +4,12 @@ use super::Replicates;
 use super::weights::Weighted;
 use crate::fit::Correlation;
 use crate::matrix::pairs;
-use crate::{DistanceMatrix, Error, IncompleteMatrix, Result, Scalar};
+use crate::{DistanceMatrix, Error, IncompleteMatrix, Result, Scalar, sorting};
 
 const LIMIT: usize = 400;
 
-/// Estimates of the variance of distances that need no tree (Degens, Lausen and Vach 1990, sections 7
-/// and 8).
+/// Estimates of the variance of distances that need no tree (Degens, Lausen and Vach 1990, sections
+/// 7 and 8).
 ///
 /// **Formula.** Under a clock the two largest distances among three taxa are equal, so their
 /// difference is all error. Only triples with three known distances count.
@@ -56,8 +56,9 @@ impl ThreeObjects {
         Self::collect(&Weighted::new(matrix.as_ref(), weights)?, |harmonic| harmonic / 2.0)
     }
 
-    /// For means of unequal numbers of replicates; the estimates are of σ₀², the error of a pair that
-    /// repeating does not remove (formulas 7.8 to 7.10, with the numbers of replicates as weights).
+    /// For means of unequal numbers of replicates; the estimates are of σ₀², the error of a pair
+    /// that repeating does not remove (formulas 7.8 to 7.10, with the numbers of replicates as
+    /// weights).
     ///
     /// # Errors
     ///
@@ -76,7 +77,7 @@ impl ThreeObjects {
         {
             let mut sides = [(i, j), (i, k), (j, k)]
                 .map(|(a, b)| (data.distances.at(a, b), data.weights.at(a, b)));
-            sides.sort_by(|a, b| a.0.total_cmp(&b.0));
+            sorting::sort_by(&mut sides, |a, b| a.0.total_cmp(&b.0));
             let [(least, w1), (middle, w2), (largest, w3)] = sides;
             if largest.is_finite() {
                 let (factor, level) =
@@ -99,14 +100,14 @@ impl ThreeObjects {
         Ok(Self { triples })
     }
 
-    /// The mean over all triples (formulas 7.5 and 7.9). It is too low where all three distances are
-    /// alike, since the two largest are then not a random two.
+    /// The mean over all triples (formulas 7.5 and 7.9). It is too low where all three distances
+    /// are alike, since the two largest are then not a random two.
     pub fn variance(&self) -> f64 {
         self.triples.iter().map(|triple| triple.variance).sum::<f64>() / self.triples.len() as f64
     }
 
-    /// The estimate that favours triples with one clearly least distance, and corrects each for that
-    /// bias (formulas 7.6 and 7.7).
+    /// The estimate that favours triples with one clearly least distance, and corrects each for
+    /// that bias (formulas 7.6 and 7.7).
     pub fn weighted_variance(&self) -> f64 {
         let plain = self.variance();
         let weight = |triple: &Triple| -(-0.2 * triple.gap / plain.sqrt()).exp_m1();
@@ -129,8 +130,8 @@ impl ThreeObjects {
         estimate
     }
 
-    /// The correlation of the triples' variances with their least distances (section 8), unless one of
-    /// them does not vary. A clearly positive one says that lineages drift from the clock.
+    /// The correlation of the triples' variances with their least distances (section 8), unless one
+    /// of them does not vary. A clearly positive one says that lineages drift from the clock.
     pub fn correlation(&self) -> Option<f64> {
         let mut correlation = Correlation::default();
         self.triples.iter().for_each(|triple| correlation.add(triple.variance, triple.exposure));

@@ -8,8 +8,8 @@ use crate::{DistanceMatrix, IncompleteMatrix, Result, Scalar};
 ///
 /// # Errors
 ///
-/// [`Error::InvalidParameter`](crate::Error::InvalidParameter) for a negative variance, and those of
-/// [`DistanceMatrix::from_fn`].
+/// [`Error::InvalidParameter`](crate::Error::InvalidParameter) for a negative variance, and those
+/// of [`DistanceMatrix::from_fn`].
 pub fn weights_from_variances(variances: &impl AsRef<IncompleteMatrix>) -> Result<DistanceMatrix> {
     let variances = variances.as_ref();
     variances.require_non_negative("variance")?;

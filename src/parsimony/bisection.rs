@@ -1,4 +1,5 @@
-//! Tree bisection and reconnection: an edge is cut, and the two parts are joined by any edge of each.
+//! Tree bisection and reconnection: an edge is cut, and the two parts are joined by any edge of
+//! each.
 
 use fearless_simd::Simd;
 
@@ -24,7 +25,8 @@ pub(super) struct Reach {
     pub(super) slack_of_both: u64,
 }
 
-/// The edges, by their lower nodes, at which the upper and the lower part are joined; `None` for where they were.
+/// The edges, by their lower nodes, at which the upper and the lower part are joined; `None` for
+/// where they were.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Move {
     pub(super) ends: [Option<usize>; 2],

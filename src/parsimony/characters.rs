@@ -24,15 +24,16 @@ pub enum Gaps {
 
 /// The columns of an alignment, with a weight for each and a cost for each kind of change.
 ///
-/// **Formula.** The length of a tree is the least cost of the changes on its edges, over all ways to give
-/// its inner nodes states: Fitch's (1971) where every change costs the same, and else Sankoff's (1975). An
-/// ambiguous symbol is whichever of its states costs least. A polytomy is one ancestor with many children.
+/// **Formula.** The length of a tree is the least cost of the changes on its edges, over all ways
+/// to give its inner nodes states: Fitch's (1971) where every change costs the same, and else
+/// Sankoff's (1975). An ambiguous symbol is whichever of its states costs least. A polytomy is one
+/// ancestor with many children.
 ///
-/// The root matters if the costs are asymmetric, or if some change costs less by way of a third state. A
-/// tree is then scored as it hangs, and the searches give rooted trees.
+/// The root matters if the costs are asymmetric, or if some change costs less by way of a third
+/// state. A tree is then scored as it hangs, and the searches give rooted trees.
 ///
-/// **Costs** O(nLk/512) for n taxa, L distinct sites and k states if every change costs the same, and
-/// else O(nLk²).
+/// **Costs** O(nLk/512) for n taxa, L distinct sites and k states if every change costs the same,
+/// and else O(nLk²).
 #[derive(Clone)]
 pub struct Characters {
     pub(super) alignment: Alignment,
@@ -85,11 +86,13 @@ impl Characters {
         Ok(Self { weights: sums, uniform: OnceLock::new(), ..self })
     }
 
-    /// Sets the costs. Ancestors may have any of their states, also one that no sequence has. In DNA `U` is `T`.
+    /// Sets the costs. Ancestors may have any of their states, also one that no sequence has. In
+    /// DNA `U` is `T`.
     ///
     /// # Errors
     ///
-    /// [`Error::InvalidParameter`] if they lack a state that the alignment has, or have one that it cannot have.
+    /// [`Error::InvalidParameter`] if they lack a state that the alignment has, or have one that it
+    /// cannot have.
     pub fn with_costs(self, costs: &Costs) -> Result<Self> {
         let is_dna = self.alignment.alphabet() == Alphabet::Nucleotide;
         let spelt = |state: char| match state {
@@ -180,7 +183,8 @@ impl Characters {
                 .filter(|&set| wanted(set))
                 .fold(0, |all, set| all | set)
         };
-        // The fewest states of which each sequence may have one: those that are certain, and a few more.
+        // The fewest states of which each sequence may have one: those that are certain, and a few
+        // more.
         let certain = union(&u64::is_power_of_two);
         let open = union(&|set| set & certain == 0);
         let choices =

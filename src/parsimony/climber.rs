@@ -24,7 +24,8 @@ pub(super) struct Climber {
 }
 
 impl Climber {
-    /// Starts from `shape`, or else from the taxa in a random order, each added where it costs least.
+    /// Starts from `shape`, or else from the taxa in a random order, each added where it costs
+    /// least.
     pub(super) fn new(kernel: &Kernel, shape: Option<Shape>, mut random: Random) -> Result<Self> {
         let (order, is_given) = (random.permutation(kernel.leaf_count - 1), shape.is_some());
         let mut views =
@@ -43,8 +44,8 @@ impl Climber {
         &self.views.shape
     }
 
-    /// Descends until no move within reach gains. With a `breadth` of 1, a part may lose on its way as much as an
-    /// average edge costs.
+    /// Descends until no move within reach gains. With a `breadth` of 1, a part may lose on its way
+    /// as much as an average edge costs.
     pub(super) fn descend(&mut self, breadth: f64) {
         self.is_settled.fill(false);
         self.settle(breadth);
@@ -61,7 +62,8 @@ impl Climber {
                 if std::mem::replace(&mut self.is_settled[cut], true) {
                     continue;
                 }
-                // Moves that gain nothing are made too: they cross the plateaus of equally short trees.
+                // Moves that gain nothing are made too: they cross the plateaus of equally short
+                // trees.
                 let best = self.bisector.best_move(&mut self.views, cut, reach, &mut self.random);
                 best.apply(&mut self.views, cut);
                 if best.gain > 0 {
@@ -73,8 +75,8 @@ impl Climber {
         self.length = self.views.length();
     }
 
-    /// Descends on a random part of the sites and then on all (Nixon 1999). Each sector that this has made longer is
-    /// then put back.
+    /// Descends on a random part of the sites and then on all (Nixon 1999). Each sector that this
+    /// has made longer is then put back.
     pub(super) fn ratchet(&mut self) -> Result<()> {
         let (before, length) = (self.views.shape.clone(), self.length);
         let chance = 0.5 + 0.4 * self.random.unit();

@@ -9,9 +9,9 @@ use crate::{Error, Result};
 
 /// The cost of a change from each state to each other. It need not be that of the reverse.
 ///
-/// As text it is a square table, with the states above its columns and before its rows, and with blanks,
-/// tabs, commas or semicolons between the cells. A row is the ancestor's state. The corner may be empty, `#`
-/// starts a comment, and a gap is `-`.
+/// As text it is a square table, with the states above its columns and before its rows, and with
+/// blanks, tabs, commas or semicolons between the cells. A row is the ancestor's state. The corner
+/// may be empty, `#` starts a comment, and a gap is `-`.
 ///
 /// ```
 /// use neighbor_joining::parsimony::Costs;
@@ -28,13 +28,13 @@ pub struct Costs {
 }
 
 impl Costs {
-    /// The costs between these `states`, a symbol each. `cost(from, to)` is asked about different ones, in
-    /// upper case.
+    /// The costs between these `states`, a symbol each. `cost(from, to)` is asked about different
+    /// ones, in upper case.
     ///
     /// # Errors
     ///
-    /// [`Error::InvalidParameter`] for a state that is repeated or is no letter, digit or `-`, and for a cost
-    /// that is not from 0 to 10⁹.
+    /// [`Error::InvalidParameter`] for a state that is repeated or is no letter, digit or `-`, and
+    /// for a cost that is not from 0 to 10⁹.
     pub fn from_fn(states: &str, mut cost: impl FnMut(char, char) -> f64) -> Result<Self> {
         let (states, mut cells) = (states.to_ascii_uppercase(), Vec::new());
         for (place, from) in states.char_indices() {

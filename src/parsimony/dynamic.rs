@@ -27,8 +27,8 @@ pub struct Reweighting {
 }
 
 impl Search<'_> {
-    /// Dynamic weighting (Williams and Fitch 1990): searches, counts each kind of change, makes rare kinds costly,
-    /// and searches again.
+    /// Dynamic weighting (Williams and Fitch 1990): searches, counts each kind of change, makes
+    /// rare kinds costly, and searches again.
     ///
     /// **Formula.** The first round has the costs of `characters`. A kind then costs the
     /// [count](Score::change_count) of the commonest kind over its own, to two decimals and at most 100. The two

@@ -1,7 +1,7 @@
 //! Tree fusing (Goloboff 1999), sector by sector.
 //!
-//! The groups that two trees share cut both into sectors with the same subtrees around them. In each sector the
-//! better of the two arrangements is kept.
+//! The groups that two trees share cut both into sectors with the same subtrees around them. In
+//! each sector the better of the two arrangements is kept.
 
 use std::collections::HashMap;
 
@@ -25,8 +25,8 @@ fn keys(shape: &Shape, order: &[usize]) -> Vec<u128> {
     keys
 }
 
-/// The inner nodes of a sector, from the top down. Each has two parts: the subtree at a node of the tree that
-/// is improved, or else a later node of the sector, by its place.
+/// The inner nodes of a sector, from the top down. Each has two parts: the subtree at a node of the
+/// tree that is improved, or else a later node of the sector, by its place.
 type Sector = Vec<(usize, [Part; 2])>;
 
 #[derive(Clone, Copy)]
@@ -49,7 +49,8 @@ fn sector(shape: &Shape, top: usize, outer: impl Fn(usize) -> Option<usize>) -> 
     sector
 }
 
-/// Gives the tree each sector of `donor` that is no worse than its own, and returns the nodes that changed.
+/// Gives the tree each sector of `donor` that is no worse than its own, and returns the nodes that
+/// changed.
 pub(super) fn fuse(views: &mut Views, donor: &Shape) -> Result<Vec<usize>> {
     let (own_order, order) = (views.shape.preorder(), donor.preorder());
     let (own_keys, keys) = (keys(&views.shape, &own_order), keys(donor, &order));

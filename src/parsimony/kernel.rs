@@ -1,7 +1,8 @@
 //! Many sites at once: Fitch's sets as planes of bits, and Sankoff's costs in lanes of 16 bits.
 //!
-//! A *view* says what a subtree costs for each state at the far end of its edge, less the least of that. It has
-//! a vector for each state, in each block of sites. Under Fitch a bit is set where that cost is 0.
+//! A *view* says what a subtree costs for each state at the far end of its edge, less the least of
+//! that. It has a vector for each state, in each block of sites. Under Fitch a bit is set where
+//! that cost is 0.
 
 use std::sync::Arc;
 
@@ -31,8 +32,8 @@ pub(super) struct Kernel {
     pub(super) states: usize,
     /// The number of vectors in a view.
     pub(super) stride: usize,
-    /// The views of the leaves. Where the root matters, the last is a leaf of which nothing is known, and which
-    /// marks the root.
+    /// The views of the leaves. Where the root matters, the last is a leaf of which nothing is
+    /// known, and which marks the root.
     pub(super) leaves: Arc<Vec<Bits>>,
     pub(super) leaf_count: usize,
     pub(super) is_rooted: bool,
@@ -215,8 +216,8 @@ impl Kernel {
         cost.reduce_sum()
     }
 
-    /// Makes `out` the view of the union of two subtrees. It returns the cost that was taken out of it; but
-    /// under Fitch 0, since moves are compared without, and [`link`](Self::link) gives it.
+    /// Makes `out` the view of the union of two subtrees. It returns the cost that was taken out of
+    /// it; but under Fitch 0, since moves are compared without, and [`link`](Self::link) gives it.
     #[inline(always)]
     pub(super) fn join<S: Simd>(
         &self,
@@ -293,7 +294,8 @@ fn unit_of(costs: &[f64]) -> (f64, bool) {
     (exact.unwrap_or(largest / MOST_UNITS), exact.is_some())
 }
 
-/// Where the patterns lie. A word has sites of one weight, a power of two, so a pattern may lie in several.
+/// Where the patterns lie. A word has sites of one weight, a power of two, so a pattern may lie in
+/// several.
 struct Slots {
     /// For each word, the logarithm of its weight, and its patterns.
     words: Vec<(u64, Vec<usize>)>,

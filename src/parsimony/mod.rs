@@ -1,7 +1,7 @@
 //! Trees that need the fewest changes, and Hadamard conjugation.
 //!
-//! [`Characters`] say what a change costs, and score a tree. A [`Search`] finds a short tree, and an
-//! [`ExactSearch`] all the shortest. A [`Spectrum`] weighs every split at once.
+//! [`Characters`] say what a change costs, and score a tree. A [`Search`] finds a short tree, and
+//! an [`ExactSearch`] all the shortest. A [`Spectrum`] weighs every split at once.
 //!
 //! ```
 //! use neighbor_joining::parsimony::{Characters, Gaps, Search};

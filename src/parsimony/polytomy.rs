@@ -1,4 +1,5 @@
-//! Fitch's count on any tree. A node takes the states that the most of its children have (Hartigan 1973).
+//! Fitch's count on any tree. A node takes the states that the most of its children have (Hartigan
+//! 1973).
 
 use fearless_simd::{prelude::*, u64x8};
 

@@ -11,8 +11,9 @@ use crate::{Result, Tree};
 /// A tree's length, and the history that gives it; from [`Characters::score`].
 ///
 /// Often several histories are as short. [`possible_states`](Self::possible_states),
-/// [`change_count`](Self::change_count) and [`collapsed`](Self::collapsed) take in all of them. The sequences,
-/// the changes and the edge lengths are those of one, in which each change comes as late as it can.
+/// [`change_count`](Self::change_count) and [`collapsed`](Self::collapsed) take in all of them. The
+/// sequences, the changes and the edge lengths are those of one, in which each change comes as late
+/// as it can.
 ///
 /// Nodes have the numbers that they have in the tree, and sites count from 0.
 ///
@@ -110,15 +111,15 @@ impl Score {
         self.characters.patterns.of_site.iter().map(|&pattern| self.lengths[pattern as usize])
     }
 
-    /// The least length that the sites could each have on some tree, over the length (Kluge and Farris 1969).
-    /// `None` if nothing changes, or if the changes differ in cost.
+    /// The least length that the sites could each have on some tree, over the length (Kluge and
+    /// Farris 1969). `None` if nothing changes, or if the changes differ in cost.
     pub fn consistency_index(&self) -> Option<f64> {
         let [least, _] = self.range()?;
         (self.length() > 0.0).then(|| least / self.length())
     }
 
-    /// (g − s)/(g − m), for the length s, its least m, and its greatest g, which is that of the star (Farris
-    /// 1989). `None` if all trees are as long, or if the changes differ in cost.
+    /// (g − s)/(g − m), for the length s, its least m, and its greatest g, which is that of the
+    /// star (Farris 1989). `None` if all trees are as long, or if the changes differ in cost.
     pub fn retention_index(&self) -> Option<f64> {
         let [least, most] = self.range()?;
         (most > least).then(|| (most - self.length()) / (most - least))
@@ -138,8 +139,8 @@ impl Score {
         &self.tree
     }
 
-    /// The tree without the inner edges that have no change in some shortest history. It is what the
-    /// characters stand for, and so the tree to take of a bootstrap replicate.
+    /// The tree without the inner edges that have no change in some shortest history. It is what
+    /// the characters stand for, and so the tree to take of a bootstrap replicate.
     pub fn collapsed(&self) -> Tree {
         let root = self.tree.root_index();
         let is_rooted = self.characters.costs.root_matters();
@@ -155,8 +156,8 @@ impl Score {
         tree.contracted(|node| !is_needed[node.index()])
     }
 
-    /// The states of `node` at all sites, unless there is no such node. Of a leaf, what is ambiguous or missing
-    /// is filled in.
+    /// The states of `node` at all sites, unless there is no such node. Of a leaf, what is
+    /// ambiguous or missing is filled in.
     pub fn sequence(&self, node: usize) -> Option<String> {
         (node < self.tree.node_count()).then(|| self.states_of(node).collect())
     }
@@ -180,7 +181,8 @@ impl Score {
         changed.map(|(site, (from, to))| Change { site, from, to }).collect()
     }
 
-    /// For each node, the states that it has at `site` in some shortest history, unless there is no such site.
+    /// For each node, the states that it has at `site` in some shortest history, unless there is no
+    /// such site.
     pub fn possible_states(&self, site: usize) -> Option<Vec<String>> {
         let pattern = *self.characters.patterns.of_site.get(site)? as usize;
         let (mut site, mut shares) =
@@ -193,9 +195,9 @@ impl Score {
         Some(shares.sets.iter().map(spelt).collect())
     }
 
-    /// The number of changes of one kind, over all edges and with the weights of the sites. The best states of the
-    /// root count alike, and each state divides its share equally among those to which it can best descend
-    /// (Williams and Fitch 1990).
+    /// The number of changes of one kind, over all edges and with the weights of the sites. The
+    /// best states of the root count alike, and each state divides its share equally among those to
+    /// which it can best descend (Williams and Fitch 1990).
     pub fn change_count(&self, from: char, to: char) -> f64 {
         let states = self.characters.costs.states();
         let cell =

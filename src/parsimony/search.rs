@@ -23,15 +23,16 @@ const ROUNDS_APART: u64 = 4;
 
 /// A search for a shortest tree, with no proof that it is one.
 ///
-/// **Formula.** Four trees, from neighbor joining and from random additions, descend by tree bisection and
-/// reconnection (TBR). In each round each is shaken by the ratchet (Nixon 1999), and keeps only the sectors that
-/// this has not made longer; then it takes those of the others that are as good (Goloboff 1999). The search
-/// ends when the best length has stood for some rounds, or after 2.5 times as many. Only the seed decides the result.
+/// **Formula.** Four trees, from neighbor joining and from random additions, descend by tree
+/// bisection and reconnection (TBR). In each round each is shaken by the ratchet (Nixon 1999), and
+/// keeps only the sectors that this has not made longer; then it takes those of the others that are
+/// as good (Goloboff 1999). The search ends when the best length has stood for some rounds, or
+/// after 2.5 times as many. Only the seed decides the result.
 ///
 /// Costs are rounded to a 20,000th of the largest while it searches, but not in the result.
 ///
-/// **Costs** about O(nL) for a round, for n taxa and L distinct informative sites, and O(n²L) to start. Unequal costs
-/// take some tens of times as long. Up to four threads share the work.
+/// **Costs** about O(nL) for a round, for n taxa and L distinct informative sites, and O(n²L) to
+/// start. Unequal costs take some tens of times as long. Up to four threads share the work.
 #[must_use]
 pub struct Search<'a> {
     seed: u64,
@@ -43,8 +44,8 @@ pub struct Search<'a> {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Found {
-    /// Binary, with the edge lengths of its [`Score`](super::Score). Its leaves are the taxa in their order. It is
-    /// rooted if the root matters.
+    /// Binary, with the edge lengths of its [`Score`](super::Score). Its leaves are the taxa in
+    /// their order. It is rooted if the root matters.
     pub tree: Tree,
     /// Its length.
     pub length: f64,
@@ -70,15 +71,15 @@ impl<'a> Search<'a> {
         self
     }
 
-    /// Multiplies the number of rounds that the best length must stand. With 0 there are none, and 0.1 suits the
-    /// replicates of a bootstrap.
+    /// Multiplies the number of rounds that the best length must stand. With 0 there are none, and
+    /// 0.1 suits the replicates of a bootstrap.
     pub fn effort(mut self, effort: f64) -> Self {
         self.effort = effort;
         self
     }
 
-    /// Reports each round to `watcher`, with the total that holds unless a shorter tree turns up. If it cancels,
-    /// the result is the best tree so far.
+    /// Reports each round to `watcher`, with the total that holds unless a shorter tree turns up.
+    /// If it cancels, the result is the best tree so far.
     pub fn watcher(mut self, watcher: impl FnMut(Progress) -> ControlFlow<()> + 'a) -> Self {
         self.watcher = Some(Box::new(watcher));
         self
@@ -88,8 +89,8 @@ impl<'a> Search<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) for an effort that is negative or not finite;
-    /// [`Error::AllocationFailed`](crate::Error::AllocationFailed).
+    /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) for an effort that is negative
+    /// or not finite; [`Error::AllocationFailed`](crate::Error::AllocationFailed).
     pub fn run(mut self, characters: &Characters) -> Result<Found> {
         self.run_from(characters, None)
     }
@@ -158,7 +159,8 @@ impl<'a> Search<'a> {
             round += 1;
             let shapes = Vec::from_iter(climbers.iter().map(|climber| climber.shape().clone()));
             let advance = |(rank, climber): (usize, &mut Climber)| {
-                // The best takes from all, and gives to none, so that the others keep something new.
+                // The best takes from all, and gives to none, so that the others keep something
+                // new.
                 for donor in shapes[1..].iter().filter(|_| rank == 0 || round % ROUNDS_APART == 0) {
                     climber.take_from(donor)?;
                 }

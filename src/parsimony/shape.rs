@@ -30,7 +30,8 @@ impl Shape {
         Self { leaves, parents: vec![leaves - 1; nodes], children: vec![[first; 2]; nodes] }
     }
 
-    /// `tree` has all the leaves, or all but the top, which then marks its root. A polytomy becomes a ladder.
+    /// `tree` has all the leaves, or all but the top, which then marks its root. A polytomy becomes
+    /// a ladder.
     pub(super) fn of_tree(tree: &Tree, leaves: usize) -> Self {
         let rerooted = (tree.leaf_count() == leaves).then(|| tree.rooted_on_edge(leaves - 1));
         let (tree, mut shape, mut next) =
@@ -90,8 +91,8 @@ impl Shape {
         order
     }
 
-    /// Without lengths. Leaf k stands for the taxa `groups[k]`, which hang from one node. A top for which there is
-    /// no group marks the root.
+    /// Without lengths. Leaf k stands for the taxa `groups[k]`, which hang from one node. A top for
+    /// which there is no group marks the root.
     pub(super) fn to_tree(&self, labels: &Labels, groups: &[Vec<usize>]) -> Tree {
         let (mut builder, mut nodes) =
             (TreeBuilder::new(labels.clone()), vec![0; self.parents.len()]);

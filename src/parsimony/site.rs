@@ -56,7 +56,8 @@ impl<'a> Site<'a> {
         least(self.below(root).iter().copied())
     }
 
-    /// The states that `node` has at the least length, if its parent has the state `from`; a bit for each.
+    /// The states that `node` has at the least length, if its parent has the state `from`; a bit
+    /// for each.
     pub(super) fn choices(&self, node: usize, from: usize) -> u64 {
         let best = self.from_parent[node * self.states + from];
         let is_best =

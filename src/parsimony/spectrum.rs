@@ -12,13 +12,15 @@ const MOST_FOR_A_TREE: usize = 20;
 
 /// The share of the sites that divide the taxa in each of the 2ⁿ⁻¹ ways, under two states.
 ///
-/// A split goes by its *code*: the sum of 2ᵏ over the taxa k on the side without the last taxon. So code 0
-/// stands for the constant sites.
+/// A split goes by its *code*: the sum of 2ᵏ over the taxa k on the side without the last taxon. So
+/// code 0 stands for the constant sites.
 ///
-/// **Formula.** s = H⁻¹ exp(H γ) and γ = H⁻¹ ln(H s), for the Hadamard matrix H and the [`SplitWeights`] γ.
+/// **Formula.** s = H⁻¹ exp(H γ) and γ = H⁻¹ ln(H s), for the Hadamard matrix H and the
+/// [`SplitWeights`] γ.
 ///
-/// **Assumes** that all sites change independently, at one rate, and as readily one way as the other. An edge of
-/// length q then has different states at its ends with the chance (1 − exp(−2q))/2.
+/// **Assumes** that all sites change independently, at one rate, and as readily one way as the
+/// other. An edge of length q then has different states at its ends with the chance (1 −
+/// exp(−2q))/2.
 ///
 /// **Costs** O(n 2ⁿ) by the fast transform, for at most 24 taxa.
 ///
@@ -86,8 +88,8 @@ impl Spectrum {
     ///
     /// # Errors
     ///
-    /// [`Error::TooFewTaxa`], [`Error::TooManyTaxa`], [`Error::MissingLength`]; [`Error::InvalidParameter`] for a
-    /// negative length.
+    /// [`Error::TooFewTaxa`], [`Error::TooManyTaxa`], [`Error::MissingLength`];
+    /// [`Error::InvalidParameter`] for a negative length.
     pub fn of_tree(tree: &Tree) -> Result<Self> {
         let (mut weights, lengths) = (zeros(tree.leaf_count())?, tree.required_lengths()?);
         let mut sides = Vec::from_iter(
@@ -108,12 +110,13 @@ impl Spectrum {
         SplitWeights { labels: tree.labels.clone(), weights }.spectrum()
     }
 
-    /// What is observed at the sites that all sequences know. In DNA the states are purine and pyrimidine.
+    /// What is observed at the sites that all sequences know. In DNA the states are purine and
+    /// pyrimidine.
     ///
     /// # Errors
     ///
-    /// [`Error::TooFewTaxa`], [`Error::TooManyTaxa`]; [`Error::InvalidParameter`] for proteins, for a site with
-    /// more than two states, or if no site is known in all.
+    /// [`Error::TooFewTaxa`], [`Error::TooManyTaxa`]; [`Error::InvalidParameter`] for proteins, for
+    /// a site with more than two states, or if no site is known in all.
     pub fn of_alignment(alignment: &Alignment) -> Result<Self> {
         let (mut shares, alphabet) = (zeros(alignment.taxon_count())?, alignment.alphabet());
         let expected = "DNA or characters of two states, for a spectrum";
@@ -195,7 +198,8 @@ impl SplitWeights {
         &self.labels
     }
 
-    /// By the code that [`Spectrum`] describes. The first makes their sum 0. Sampling error leaves some negative.
+    /// By the code that [`Spectrum`] describes. The first makes their sum 0. Sampling error leaves
+    /// some negative.
     pub fn weights(&self) -> &[f64] {
         &self.weights
     }
@@ -210,8 +214,9 @@ impl SplitWeights {
         Ok(Spectrum { labels: self.labels.clone(), shares, sites: None })
     }
 
-    /// The tree whose edge lengths, none negative, are closest to the weights of all splits by least squares. Its
-    /// splits are the compatible ones with the greatest sum of squares of positive weights. It is exact, in O(3ⁿ) time.
+    /// The tree whose edge lengths, none negative, are closest to the weights of all splits by
+    /// least squares. Its splits are the compatible ones with the greatest sum of squares of
+    /// positive weights. It is exact, in O(3ⁿ) time.
     ///
     /// # Errors
     ///

@@ -1,4 +1,5 @@
-//! A tree that changes, with the views across each of its edges. A view is computed when it is needed.
+//! A tree that changes, with the views across each of its edges. A view is computed when it is
+//! needed.
 
 use fearless_simd::Simd;
 
@@ -133,14 +134,9 @@ impl Views {
                 self.shape.preorder().into_iter().filter_map(|node| self.shape.halves(node)),
             );
         }
-        self.shelf.costs[down(root)]
-            + with_simd!(simd => {
-                let mut length = 0;
-                for [a, b] in pairs {
-                    length += self.kernel.link(simd, self.shelf.get(down(a)).0, self.shelf.get(down(b)).0);
-                }
-                length
-            })
+        let (kernel, view) = (&self.kernel, |node| self.shelf.get(down(node)).0);
+        let link = |&[a, b]: &[usize; 2]| with_simd!(simd => kernel.link(simd, view(a), view(b)));
+        self.shelf.costs[down(root)] + pairs.iter().map(link).sum::<u64>()
     }
 
     fn spoil(&mut self, mut view: usize) {

@@ -5,7 +5,7 @@ use super::regrafting::{Forks, Scout};
 use super::topology::Topology;
 use crate::hardware::threads;
 use crate::progress::{Watcher, unwatched};
-use crate::{DistanceMatrix, Error, Progress, Result, Scalar, Tree};
+use crate::{DistanceMatrix, Error, Progress, Result, Scalar, Tree, sorting};
 
 /// The moves that are made within a piece.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,9 +43,9 @@ impl Descent<'_> {
         }
     }
 
-    /// Finds the best place for every subtree, and moves those that gain, the greatest gain first. A
-    /// subtree is tried no farther once it would lose more than `slack`. Says whether any moved. For the
-    /// balanced criterion only.
+    /// Finds the best place for every subtree, and moves those that gain, the greatest gain first.
+    /// A subtree is tried no farther once it would lose more than `slack`. Says whether any moved.
+    /// For the balanced criterion only.
     fn sweep(&mut self, slack: f64) -> Result<bool> {
         let (mut forks, mut gains) = (Forks::new(&self.averages), Vec::new());
         let subtrees = Vec::from_iter(0..2 * self.averages.topology.edge_count());
@@ -61,7 +61,7 @@ impl Descent<'_> {
             );
             Progress::new(self.moves as u64, None).report(self.watcher)?;
         }
-        gains.sort_by(|a, b| b.0.total_cmp(&a.0));
+        sorting::sort_by(&mut gains, |a, b| b.0.total_cmp(&a.0));
         for &(_, subtree) in &gains {
             // The moves before may have changed where it should go.
             let mut scout = Scout::new(&self.averages, &forks, self.tolerance, slack);
@@ -80,7 +80,8 @@ impl Descent<'_> {
         Ok(())
     }
 
-    /// Until no subtree gains by any move. The near moves are nearly all that do, and are found much sooner.
+    /// Until no subtree gains by any move. The near moves are nearly all that do, and are found
+    /// much sooner.
     pub(super) fn prune_and_regraft(&mut self) -> Result<()> {
         loop {
             self.regraft_nearby(4.0 * self.usual_slack())?;
@@ -90,7 +91,8 @@ impl Descent<'_> {
         }
     }
 
-    /// A loss from which a subtree that moves on seldom recovers: a few times that of an average interchange.
+    /// A loss from which a subtree that moves on seldom recovers: a few times that of an average
+    /// interchange.
     fn usual_slack(&self) -> f64 {
         let topology = &self.averages.topology;
         let losses = (0..topology.edge_count())

@@ -12,19 +12,21 @@ use crate::{DistanceMatrix, Progress, Result, Scalar, Tree, fit};
 const MOST_AT_ONCE: usize = 1000;
 const PIECE: usize = 64;
 
-/// A search for a shorter tree near a given one (Desper and Gascuel 2002; Hordijk and Gascuel 2005).
+/// A search for a shorter tree near a given one (Desper and Gascuel 2002; Hordijk and Gascuel
+/// 2005).
 ///
 /// **Formula.** The length of a tree is the sum of its [balanced](fit::balanced) or its
 /// [least-squares](fit::least_squares) edge lengths. Moves that shorten it are made until none is
-/// left that gains more than 10⁻¹² of the largest distance. The result is deterministic, and a local
-/// minimum.
+/// left that gains more than 10⁻¹² of the largest distance. The result is deterministic, and a
+/// local minimum.
 ///
 /// **Assumes** what [`nj`](crate::nj) does, which is a greedy search under the balanced criterion.
 ///
 /// **Costs** 16 n² bytes, for the averages between all subtrees, and O(n²) time to fill them. They
 /// are then kept up to date: an interchange takes O(n × depth), or O(n) under least squares. Trying
-/// every regrafting once takes O(n²), in parallel. Above 1,000 taxa the balanced searches first work on
-/// pieces of the tree, in passes of O(n²) time. `BalancedNni` needs no more, and so no table of averages.
+/// every regrafting once takes O(n²), in parallel. Above 1,000 taxa the balanced searches first
+/// work on pieces of the tree, in passes of O(n²) time. `BalancedNni` needs no more, and so no
+/// table of averages.
 ///
 /// ```
 /// use neighbor_joining::{Tree, refine::Refinement};
@@ -52,8 +54,8 @@ pub enum Refinement {
 #[non_exhaustive]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Refined {
-    /// Unrooted and binary, with the edge lengths of the criterion. Its leaves have the numbers that
-    /// they had, and it has no supports.
+    /// Unrooted and binary, with the edge lengths of the criterion. Its leaves have the numbers
+    /// that they had, and it has no supports.
     pub tree: Tree,
     /// The length of the starting topology, once its polytomies were resolved as ladders.
     #[cfg_attr(feature = "serde", serde(with = "crate::stored"))]
@@ -75,8 +77,8 @@ impl Refinement {
         self.refine_watched(tree, matrix, unwatched)
     }
 
-    /// As [`refine`](Self::refine), and reports the number of moves to `watcher`: after each one, or
-    /// each pass over the pieces, and now and then between.
+    /// As [`refine`](Self::refine), and reports the number of moves to `watcher`: after each one,
+    /// or each pass over the pieces, and now and then between.
     ///
     /// # Errors
     ///

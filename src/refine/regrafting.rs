@@ -76,8 +76,8 @@ impl<'a> Scout<'a> {
         Self { averages, forks, tolerance, slack, open: Vec::new() }
     }
 
-    /// The greatest gain, if above the tolerance, from moving `subtree`, and the subtree that it then
-    /// joins. O(n).
+    /// The greatest gain, if above the tolerance, from moving `subtree`, and the subtree that it
+    /// then joins. O(n).
     pub(super) fn best_place(&mut self, subtree: usize) -> Option<(f64, usize)> {
         let (averages, forks, own) = (self.averages, &self.forks.0, subtree / 2);
         let [left, right] = forks[subtree ^ 1]?.map(|way| way.half);

@@ -22,7 +22,8 @@ impl Scheme {
                 .iter()
                 .for_each(|&column| weights[column] = 1),
         }
-        // Writing each column four times, and then stepping by its weight, spares a branch that is pure chance.
+        // Writing each column four times, and then stepping by its weight, spares a branch that is
+        // pure chance.
         let (mut drawn, mut count) = (vec![0; columns + 4], 0);
         for (column, weight) in weights.into_iter().map(usize::from).enumerate() {
             drawn[count..count + 4].fill(column);

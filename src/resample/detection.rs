@@ -8,8 +8,8 @@ use crate::{Result, Tree};
 /// For each merge of `dendrogram`, the share of the rooted `trees` that have its cluster.
 ///
 /// With the trees of a [parametric bootstrap](super::Resampling::parametric), this estimates the
-/// probability that the method detects the cluster (Degens, Lausen and Vach 1990, formula 7.12). They
-/// call a cluster of three taxa or more stable above 0.9, and not stable at 0.8 or below.
+/// probability that the method detects the cluster (Degens, Lausen and Vach 1990, formula 7.12).
+/// They call a cluster of three taxa or more stable above 0.9, and not stable at 0.8 or below.
 ///
 /// # Errors
 ///

@@ -1,6 +1,7 @@
 //! Which edges of a replicate's tree its data stand for.
 
 use crate::Tree;
+use crate::sorting;
 use crate::tree::Node;
 
 /// An edge must have this share of one change. The curvature of a model's logarithm leaves shorter
@@ -18,8 +19,8 @@ pub(super) struct Evidence {
 }
 
 impl Evidence {
-    /// `tree` without the edges that it has only because a method must join something. Taxon k is its
-    /// leaf `leaves[k]`, and is leaf k of the result.
+    /// `tree` without the edges that it has only because a method must join something. Taxon k is
+    /// its leaf `leaves[k]`, and is leaf k of the result.
     pub(super) fn earned_part(&self, tree: &Tree, leaves: &[usize]) -> Tree {
         let mut tree = tree.pruned(leaves, |_| false);
         let least = tree.rounding().max(LEAST_CHANGE * self.length_of_a_change(&tree));
@@ -38,14 +39,14 @@ impl Evidence {
         })
     }
 
-    /// In the units of `tree`, which only its method knows: the median over the paths from the first
-    /// leaf.
+    /// In the units of `tree`, which only its method knows: the median over the paths from the
+    /// first leaf.
     fn length_of_a_change(&self, tree: &Tree) -> f64 {
         let mut paths = Vec::new();
         tree.spread(0, 0.0, &mut paths, |path, _, edge| path + tree.lengths[edge].unwrap_or(0.0));
         let differing = paths.iter().zip(&self.changes).filter(|(_, changes)| **changes > 0.0);
         let mut ratios: Vec<f64> = differing.map(|(path, changes)| path / changes).collect();
-        ratios.sort_unstable_by(f64::total_cmp);
+        sorting::sort_by(&mut ratios, f64::total_cmp);
         ratios.get(ratios.len().saturating_sub(1) / 2).copied().unwrap_or(0.0)
     }
 }

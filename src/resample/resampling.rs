@@ -35,8 +35,8 @@ pub struct Resampling<'a, D> {
 pub struct ReplicateTrees {
     /// One for each replicate, in order.
     pub trees: Vec<Tree>,
-    /// The replicates that have no tree because a distance is undefined. Each is a star in `trees`, so
-    /// it supports no edge and still counts toward the total.
+    /// The replicates that have no tree because a distance is undefined. Each is a star in `trees`,
+    /// so it supports no edge and still counts toward the total.
     pub undefined: Vec<u64>,
 }
 
@@ -83,12 +83,13 @@ impl<'a> Resampling<'a, Calls> {
 }
 
 impl Resampling<'static, Draw> {
-    /// For data of your own, with these `labels` and so many `columns`: each replicate says which to take.
-    /// Of its tree, only the edges of length zero are known to stand for nothing.
+    /// For data of your own, with these `labels` and so many `columns`: each replicate says which
+    /// to take. Of its tree, only the edges of length zero are known to stand for nothing.
     ///
     /// # Errors
     ///
-    /// [`Error::DuplicateLabel`](crate::Error::DuplicateLabel), [`Error::TooFewTaxa`](crate::Error::TooFewTaxa).
+    /// [`Error::DuplicateLabel`](crate::Error::DuplicateLabel),
+    /// [`Error::TooFewTaxa`](crate::Error::TooFewTaxa).
     ///
     /// # Example
     ///
@@ -133,17 +134,18 @@ impl Resampling<'static, Draw> {
 }
 
 impl Resampling<'static, IncompleteMatrix> {
-    /// The parametric bootstrap, for a matrix without an alignment: the path lengths of `tree`, plus
-    /// independent normal errors with the given `variances` (Degens, Lausen and Vach 1990).
+    /// The parametric bootstrap, for a matrix without an alignment: the path lengths of `tree`,
+    /// plus independent normal errors with the given `variances` (Degens, Lausen and Vach 1990).
     ///
     /// A replicate has the taxa and the holes of `matrix`, whose values play no part. The other two
     /// are matched to it by label.
     ///
     /// # Errors
     ///
-    /// [`Error::DifferentTaxa`](crate::Error::DifferentTaxa), [`Error::MissingLength`](crate::Error::MissingLength);
-    /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) for a variance
-    /// that is negative, or missing where there is a distance.
+    /// [`Error::DifferentTaxa`](crate::Error::DifferentTaxa),
+    /// [`Error::MissingLength`](crate::Error::MissingLength);
+    /// [`Error::InvalidParameter`](crate::Error::InvalidParameter) for a variance that is negative,
+    /// or missing where there is a distance.
     pub fn parametric<T: Scalar>(
         tree: &Tree,
         matrix: &impl AsRef<IncompleteMatrix<T>>,
@@ -188,17 +190,18 @@ impl<D> Resampling<'_, D> {
     /// joining from subtree weights too. [`with_supports`](crate::compare::with_supports) then puts
     /// them on the main tree.
     ///
-    /// A method breaks ties by the order of the taxa, and would break them alike every time. So `build`
-    /// gets the taxa of each replicate in a random order, and its tree loses the edges that the data do
-    /// not stand for: those that part identical sequences, and those shorter than a fiftieth of one
-    /// change. If the leaves of that tree are not the taxa in the order given, `build` may be going by
-    /// position, and is called again with the original order.
+    /// A method breaks ties by the order of the taxa, and would break them alike every time. So
+    /// `build` gets the taxa of each replicate in a random order, and its tree loses the edges that
+    /// the data do not stand for: those that part identical sequences, and those shorter than a
+    /// fiftieth of one change. If the leaves of that tree are not the taxa in the order given,
+    /// `build` may be going by position, and is called again with the original order.
     ///
     /// # Errors
     ///
-    /// The first error of `build`, except [`Error::UndefinedDistance`](crate::Error::UndefinedDistance),
-    /// [`Error::Missing`](crate::Error::Missing) and
-    /// [`Error::Unlinked`](crate::Error::Unlinked), and complete deletion that leaves no site. Those make a replicate
+    /// The first error of `build`, except
+    /// [`Error::UndefinedDistance`](crate::Error::UndefinedDistance),
+    /// [`Error::Missing`](crate::Error::Missing) and [`Error::Unlinked`](crate::Error::Unlinked),
+    /// and complete deletion that leaves no site. Those make a replicate
     /// [undefined](ReplicateTrees::undefined).
     pub fn trees(
         &self,

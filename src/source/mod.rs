@@ -1,8 +1,8 @@
 //! Distances that are computed when they are asked for.
 //!
-//! A [`Source`] has labels, and answers for a pair. A matrix is one, and so are an alignment under a
-//! model and a closure. [`DistanceMatrix::from_source`](crate::DistanceMatrix::from_source) asks for
-//! all pairs, in parallel.
+//! A [`Source`] has labels, and answers for a pair. A matrix is one, and so are an alignment under
+//! a model and a closure. [`DistanceMatrix::from_source`](crate::DistanceMatrix::from_source) asks
+//! for all pairs, in parallel.
 //!
 //! ```
 //! use neighbor_joining::{DistanceMatrix, nj, source};

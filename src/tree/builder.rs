@@ -6,12 +6,12 @@ use crate::{Error, Result};
 
 /// Collects nodes and edges, and checks that they make a tree.
 ///
-/// Nodes are known by the numbers that the builder gives out, from 0 on. An edge leads from a parent to
-/// a child, and children are in the order of their edges. If the edges do not all point away from one
-/// node, they count as undirected, and the tree hangs from the last inner node.
+/// Nodes are known by the numbers that the builder gives out, from 0 on. An edge leads from a
+/// parent to a child, and children are in the order of their edges. If the edges do not all point
+/// away from one node, they count as undirected, and the tree hangs from the last inner node.
 ///
-/// The tree has its own numbering, which is the builder's if that has the leaves first and each other
-/// node after its children. [`build_tagged`](Self::build_tagged) links the two.
+/// The tree has its own numbering, which is the builder's if that has the leaves first and each
+/// other node after its children. [`build_tagged`](Self::build_tagged) links the two.
 ///
 /// ```
 /// use neighbor_joining::tree::Builder;
@@ -63,14 +63,15 @@ impl Builder {
     ///
     /// # Errors
     ///
-    /// [`Error::NotATree`] for a cycle, a forest, an unknown node, a leaf with children or an inner node
-    /// without; [`Error::DuplicateLabel`]; [`Error::TooFewTaxa`] if there is no leaf;
+    /// [`Error::NotATree`] for a cycle, a forest, an unknown node, a leaf with children or an inner
+    /// node without; [`Error::DuplicateLabel`]; [`Error::TooFewTaxa`] if there is no leaf;
     /// [`Error::InvalidParameter`] for a length that is not finite.
     pub fn build(self) -> Result<Tree> {
         self.numbered().map(|(tree, _)| tree)
     }
 
-    /// As [`build`](Self::build), and the [`tag`](super::Node::tag) of each node is its number here.
+    /// As [`build`](Self::build), and the [`tag`](super::Node::tag) of each node is its number
+    /// here.
     ///
     /// # Errors
     ///
@@ -164,8 +165,9 @@ impl Builder {
 }
 
 impl Tree {
-    /// The tree of these `edges`, each a parent, a child, and a length or `None`. The first nodes are the
-    /// leaves, with these `labels`; the others follow without a gap. [`Builder`] has the rules.
+    /// The tree of these `edges`, each a parent, a child, and a length or `None`. The first nodes
+    /// are the leaves, with these `labels`; the others follow without a gap. [`Builder`] has the
+    /// rules.
     ///
     /// # Errors
     ///
@@ -192,9 +194,9 @@ impl Tree {
         Builder { edges, ..Builder::with_nodes(labels, count) }.build()
     }
 
-    /// The tree in which node k has the k-th of `parents`, or none if it is the root. The first nodes are
-    /// the leaves, with these `labels`. [`with_lengths`](Self::with_lengths) adds lengths, and
-    /// [`Builder`] says when the numbers are kept.
+    /// The tree in which node k has the k-th of `parents`, or none if it is the root. The first
+    /// nodes are the leaves, with these `labels`. [`with_lengths`](Self::with_lengths) adds
+    /// lengths, and [`Builder`] says when the numbers are kept.
     ///
     /// # Errors
     ///

@@ -2,7 +2,7 @@
 
 use super::{Node, Support, Tree};
 use crate::matrix::Labels;
-use crate::{Error, Result};
+use crate::{Error, Result, sorting};
 
 impl Tree {
     /// Gives each leaf the label that `rename` makes of its present one, or leaves it for `None`.
@@ -63,8 +63,8 @@ impl Tree {
     ///
     /// # Errors
     ///
-    /// [`Error::InvalidParameter`] if there is no such node, it is a leaf, or the support is not one or
-    /// more finite numbers.
+    /// [`Error::InvalidParameter`] if there is no such node, it is a leaf, or the support is not
+    /// one or more finite numbers.
     pub fn set_support(&mut self, node: usize, support: Option<Support>) -> Result<()> {
         let is_leaf = self.existing(node)?.is_leaf();
         let Some(support) = support else {
@@ -77,9 +77,10 @@ impl Tree {
         Ok(())
     }
 
-    /// Makes the present number of each node its [`tag`](Node::tag), which it keeps when the tree is
-    /// rerooted, pruned, collapsed or refitted. So your own data can stay in a list by those numbers.
-    /// An edge turns around when the root moves past it: know it by the tags of both its ends.
+    /// Makes the present number of each node its [`tag`](Node::tag), which it keeps when the tree
+    /// is rerooted, pruned, collapsed or refitted. So your own data can stay in a list by those
+    /// numbers. An edge turns around when the root moves past it: know it by the tags of both its
+    /// ends.
     ///
     /// ```
     /// let mut tree: neighbor_joining::Tree = "((a,b),c,(d,e));".parse()?;
@@ -94,15 +95,15 @@ impl Tree {
         self.tags = (0..self.node_count()).map(|node| (node, node)).collect();
     }
 
-    /// Orders the children of each node by their numbers of leaves, the fewest first. Those that tie keep
-    /// their order.
+    /// Orders the children of each node by their numbers of leaves, the fewest first. Those that
+    /// tie keep their order.
     pub fn ladderize(&mut self) {
         let sizes = self.sizes();
         self.sort_children(|&child| sizes[child]);
     }
 
-    /// Whether the two would be the same Newick if their children were in the same order: they have the
-    /// same root, clades, labels, lengths and supports. To ignore the root too, use
+    /// Whether the two would be the same Newick if their children were in the same order: they have
+    /// the same root, clades, labels, lengths and supports. To ignore the root too, use
     /// [`compare`](crate::compare).
     ///
     /// ```
@@ -133,7 +134,7 @@ impl Tree {
 
     fn sort_children<K: Ord>(&mut self, key: impl Fn(&usize) -> K) {
         for ends in self.child_starts.windows(2) {
-            self.children[ends[0]..ends[1]].sort_by_key(&key);
+            sorting::sort_by_key(&mut self.children[ends[0]..ends[1]], &key);
         }
     }
 

@@ -30,7 +30,8 @@ impl TreeBuilder {
         Self(tree)
     }
 
-    /// Makes a parent for `children`, each given with the length of its edge, and returns its number.
+    /// Makes a parent for `children`, each given with the length of its edge, and returns its
+    /// number.
     pub(crate) fn join<L: Into<Option<f64>>>(
         &mut self,
         children: impl IntoIterator<Item = (usize, L)>,

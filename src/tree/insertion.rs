@@ -1,8 +1,8 @@
 //! Unrooted binary trees, grown by putting one leaf after another on an edge.
 //!
-//! The first three leaves have edges 0 to 2. Leaf k goes on one of the 2k − 3 edges so far, and adds
-//! edge 2k − 3, its own, and edge 2k − 2, the upper half of the one that it divides. Each topology
-//! comes from exactly one list of choices.
+//! The first three leaves have edges 0 to 2. Leaf k goes on one of the 2k − 3 edges so far, and
+//! adds edge 2k − 3, its own, and edge 2k − 2, the upper half of the one that it divides. Each
+//! topology comes from exactly one list of choices.
 
 use super::{Tree, TreeBuilder};
 use crate::matrix::Labels;

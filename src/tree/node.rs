@@ -50,8 +50,9 @@ impl<'a> Node<'a> {
         self.tree.annotations.get(&self.index).map(String::as_str)
     }
 
-    /// The number that [`Tree::tag_nodes`] or [`Builder::build_tagged`](super::Builder::build_tagged)
-    /// gave it. A node that was made since, such as a new root, has none.
+    /// The number that [`Tree::tag_nodes`] or
+    /// [`Builder::build_tagged`](super::Builder::build_tagged) gave it. A node that was made since,
+    /// such as a new root, has none.
     pub fn tag(self) -> Option<usize> {
         self.tree.tags.get(&self.index).copied()
     }

@@ -55,8 +55,9 @@ impl Tree {
         self.without_single_children().contracted(is_short)
     }
 
-    /// The tree without its inner edges whose support is below `least`, in O(n). Of several numbers,
-    /// as in `83.2/53`, the last counts. Edges without a support stay, and all keep their lengths.
+    /// The tree without its inner edges whose support is below `least`, in O(n). Of several
+    /// numbers, as in `83.2/53`, the last counts. Edges without a support stay, and all keep their
+    /// lengths.
     ///
     /// ```
     /// let tree: neighbor_joining::Tree = "(((a:1,b:1)40:1,c:1)95:2,d:1,e:1);".parse()?;
@@ -86,6 +87,11 @@ impl Tree {
     /// The tree on the `kept` leaves, numbered in that order, without `doomed` inner nodes or nodes
     /// with one child.
     pub(crate) fn pruned(&self, kept: &[usize], doomed: impl Fn(Node<'_>) -> bool) -> Self {
+        self.pruned_by(kept, &doomed)
+    }
+
+    /// Compiled once for all its callers.
+    fn pruned_by(&self, kept: &[usize], doomed: &dyn Fn(Node<'_>) -> bool) -> Self {
         let everything = kept.iter().copied().eq(0..self.leaf_count());
         let mut builder =
             TreeBuilder::new(if everything { self.labels.clone() } else { self.labels.pick(kept) });

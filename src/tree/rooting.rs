@@ -123,8 +123,9 @@ impl Tree {
         )))
     }
 
-    /// The unrooted tree hung from its *median*, in O(n): the vertex with the least sum of distances
-    /// to all vertices (Abdi 1990). If two tie, the root is the middle of the edge between them.
+    /// The unrooted tree hung from its *median*, in O(n): the vertex with the least sum of
+    /// distances to all vertices (Abdi 1990). If two tie, the root is the middle of the edge
+    /// between them.
     ///
     /// As long as no length is negative, the median depends on the topology alone. The
     /// [`depths`](Self::depths) of the result are the eccentricities of its vertices.

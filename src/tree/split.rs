@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::{Support, Tree};
 use crate::Result;
+use crate::sorting;
 
 /// The two groups of leaves that an edge separates, given by one of them.
 ///
@@ -79,11 +80,11 @@ impl Tree {
             } else {
                 above().map(|&label| label.clone()).collect()
             };
-            labels.sort_unstable();
+            sorting::sort(&mut labels);
             Split { labels, length: self.lengths[node], support: self.supports.get(&node).cloned() }
         };
         let mut splits: Vec<Split> = nodes.map(split).collect();
-        splits.sort_unstable_by(|a, b| a.labels.cmp(&b.labels));
+        sorting::sort_by(&mut splits, |a, b| a.labels.cmp(&b.labels));
         splits
     }
 }

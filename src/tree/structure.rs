@@ -19,9 +19,9 @@ use crate::{Error, Result};
 /// [`Display`](std::fmt::Display) writes Newick, with the shortest digits that read back exactly;
 /// `{tree:.3}` rounds to three decimals instead. No operation recurses, so depth is no limit.
 ///
-/// Rerooting, pruning, and writing and parsing Newick all renumber the nodes. `==` compares everything,
-/// the numbering included, and [`is_equivalent_to`](Self::is_equivalent_to) ignores it. To keep data of
-/// your own by node, [tag](Self::tag_nodes) the nodes.
+/// Rerooting, pruning, and writing and parsing Newick all renumber the nodes. `==` compares
+/// everything, the numbering included, and [`is_equivalent_to`](Self::is_equivalent_to) ignores it.
+/// To keep data of your own by node, [tag](Self::tag_nodes) the nodes.
 ///
 /// ```
 /// use neighbor_joining::{DistanceMatrix, nj};

@@ -39,8 +39,8 @@ impl Tree {
         }
     }
 
-    /// For each node, whether its edge parts two leaves of one class. Classes are numbered below the
-    /// number of leaves.
+    /// For each node, whether its edge parts two leaves of one class. Classes are numbered below
+    /// the number of leaves.
     pub(crate) fn parts_a_class(&self, classes: &[usize]) -> Vec<bool> {
         let ranges = self.leaf_ranges();
         let widen = |a: (usize, usize), b: (usize, usize)| (a.0.min(b.0), a.1.max(b.1));

@@ -2,8 +2,8 @@
 
 use crate::*;
 
-/// A flag, and what `tree` makes of it on a matrix and on an alignment in FASTA: it is followed (`+`),
-/// is followed but has no effect and says so (`w`), or is refused as bad usage (`-`).
+/// A flag, and what `tree` makes of it on a matrix and on an alignment in FASTA: it is followed
+/// (`+`), is followed but has no effect and says so (`w`), or is refused as bad usage (`-`).
 const FLAGS: [(&str, [char; 2]); 22] = [
     ("--symmetrize", ['+', 'w']),
     ("--allow-negative", ['+', 'w']),

@@ -184,17 +184,17 @@ fn debug_shows_newick_and_a_small_table() {
     assert_eq!(format!("{:#?}", uniform(500, 0.0..1.0, 1)).lines().count(), 12);
 }
 
-proptest! {
-    #![proptest_config(seeded(40))]
-
-    #[test]
-    fn strategies_give_the_kinds_that_they_are_asked_for(
-        (_, copies) in strategies::samples(&[SampleKind::IdenticalTaxa, SampleKind::WholeNumbers], 4..=12),
-        (tree, holed) in strategies::samples(&[SampleKind::Labels, SampleKind::Missing], 8..=12),
-    ) {
+#[test]
+fn strategies_give_the_kinds_that_they_are_asked_for() {
+    let inputs = (
+        strategies::samples(&[SampleKind::IdenticalTaxa, SampleKind::WholeNumbers], 4..=12),
+        strategies::samples(&[SampleKind::Labels, SampleKind::Missing], 8..=12),
+    );
+    for_all(40, inputs, |((_, copies), (tree, holed))| {
         let distances = copies.into_complete().unwrap().to_condensed();
         prop_assert!(distances.contains(&0.0) && distances.iter().all(|d| d.fract() == 0.0));
         prop_assert!(tree.labels() == holed.labels() && tree.leaf("0").is_some());
         assert_same_tree(&Agglomerator::nj_star().build_incomplete(holed).unwrap(), &tree, 1e-9);
-    }
+        Ok(())
+    });
 }

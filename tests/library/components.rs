@@ -41,62 +41,106 @@ fn counted_afresh(strict: bool) -> impl Fn(&State, usize, usize) -> f64 + Clone 
     }
 }
 
-proptest! {
-    #![proptest_config(seeded(30))]
-
-    #[test]
-    fn the_equivalents_relate_to_q_as_published(n in 4..14_usize, seed: u64) {
+#[test]
+fn the_equivalents_relate_to_q_as_published() {
+    for_all(30, (4..14_usize, any::<u64>()), |(n, seed)| {
         let matrix = uniform(n, -1.0..3.0, seed);
-        let (state, r, total) = (State::new(&matrix).unwrap(), n as f64, matrix.to_condensed().iter().sum::<f64>());
+        let (state, r, total) =
+            (State::new(&matrix).unwrap(), n as f64, matrix.to_condensed().iter().sum::<f64>());
         for (x, y) in pairs(n) {
             let q = QCriterion.score(&state, x, y);
-            assert_close(StarLength.score(&state, x, y), q / (2.0 * (r - 2.0)) + total / (r - 2.0), 1e-10);
-            assert_close(-GradualNeighborliness.score(&state, x, y), -(r - 1.0) * q - 2.0 * total, 1e-10);
+            assert_close(
+                StarLength.score(&state, x, y),
+                q / (2.0 * (r - 2.0)) + total / (r - 2.0),
+                1e-10,
+            );
+            assert_close(
+                -GradualNeighborliness.score(&state, x, y),
+                -(r - 1.0) * q - 2.0 * total,
+                1e-10,
+            );
             assert_close(-Acentrality.score(&state, x, y), -q / 2.0, 1e-10);
         }
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn carried_counts_equal_fresh_ones(n in 4..20_usize, kind in 0..5_u8, seed: u64) {
+#[test]
+fn carried_counts_equal_fresh_ones() {
+    for_all(30, (4..20_usize, 0..5_u8, any::<u64>()), |(n, kind, seed)| {
         let matrix = awkward(kind, n, seed);
-        for (criterion, strict) in [(Neighborliness::loose(), false), (Neighborliness::strict(), true)] {
-            prop_assert_eq!(with_nj_lengths(criterion).build(&matrix).unwrap(), with_nj_lengths(counted_afresh(strict)).build(&matrix).unwrap());
+        for (criterion, strict) in
+            [(Neighborliness::loose(), false), (Neighborliness::strict(), true)]
+        {
+            prop_assert_eq!(
+                with_nj_lengths(criterion).build(&matrix).unwrap(),
+                with_nj_lengths(counted_afresh(strict)).build(&matrix).unwrap()
+            );
         }
         let tree = addtree(&matrix).unwrap();
         assert_same_tree(&tree, &fit::least_squares(&tree, &matrix).unwrap(), 1e-12);
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn other_linear_criteria_run_exactly_on_the_fast_search(n in 100..160_usize, kind in 0..AWKWARD_KINDS, seed: u64) {
+#[test]
+fn other_linear_criteria_run_exactly_on_the_fast_search() {
+    for_all(30, (100..160_usize, 0..AWKWARD_KINDS, any::<u64>()), |(n, kind, seed)| {
         let matrix = awkward(kind, n, seed);
         let built = |method: Agglomerator| method.build(&matrix).unwrap();
         let (net, farris) = (NetDivergence::new(|r| 0.7 / r as f64), FarrisOutgroup::new("7"));
         prop_assert_eq!(built(with_nj_lengths(net.clone())), built(with_nj_lengths(ByScore(net))));
-        prop_assert_eq!(built(with_nj_lengths(farris.clone())), built(with_nj_lengths(ByScore(farris))));
-        prop_assert_eq!(built(with_nj_lengths(MinimumDistance)), built(with_nj_lengths(ByScore(MinimumDistance))));
-    }
+        prop_assert_eq!(
+            built(with_nj_lengths(farris.clone())),
+            built(with_nj_lengths(ByScore(farris)))
+        );
+        prop_assert_eq!(
+            built(with_nj_lengths(MinimumDistance)),
+            built(with_nj_lengths(ByScore(MinimumDistance)))
+        );
+        Ok(())
+    });
+}
 
-    #[test]
-    fn equal_independent_variances_give_unjs_mu(n in 4..20_usize, seed: u64) {
+#[test]
+fn equal_independent_variances_give_unjs_mu() {
+    for_all(30, (4..20_usize, any::<u64>()), |(n, seed)| {
         let matrix = uniform(n, 1.0..2.0, seed);
         let general = MinimumVariance::new(|a, b| if a == b { 3.0 } else { 0.0 });
-        assert_same_tree(&Agglomerator::new(QCriterion, LeastSquaresLengths, general).build(&matrix).unwrap(), &unj(&matrix).unwrap(), 1e-12);
-    }
+        assert_same_tree(
+            &Agglomerator::new(QCriterion, LeastSquaresLengths, general).build(&matrix).unwrap(),
+            &unj(&matrix).unwrap(),
+            1e-12,
+        );
+        Ok(())
+    });
+}
 
-    #[test]
-    fn shared_paths_as_covariances_give_bionjs_first_mu(n in 4..14_usize, seed: u64) {
+#[test]
+fn shared_paths_as_covariances_give_bionjs_first_mu() {
+    for_all(30, (4..14_usize, any::<u64>()), |(n, seed)| {
         // These distances are so alike that BIONJ does not clamp. The first join asks only about
         // pairs with a taxon in common.
         let matrix = uniform(n, 10.0..11.0, seed);
         let d = matrix.clone();
         let general = MinimumVariance::new(move |[i, j], [k, l]| {
             let across = d[(i, l)] + d[(j, k)] - d[(i, k)] - d[(j, l)];
-            if i == k || j == l { across / 2.0 } else if i == l || j == k { -across / 2.0 } else { 0.0 }
+            if i == k || j == l {
+                across / 2.0
+            } else if i == l || j == k {
+                -across / 2.0
+            } else {
+                0.0
+            }
         });
         let first_mu = |reduction: Agglomerator| reduction.build(&matrix).unwrap();
-        let (ours, bionjs) = (first_mu(Agglomerator::new(QCriterion, MeanLengths, FirstOnly(general, true))), first_mu(Agglomerator::new(QCriterion, MeanLengths, FirstOnly(BionjMu::new(), true))));
+        let (ours, bionjs) = (
+            first_mu(Agglomerator::new(QCriterion, MeanLengths, FirstOnly(general, true))),
+            first_mu(Agglomerator::new(QCriterion, MeanLengths, FirstOnly(BionjMu::new(), true))),
+        );
         assert_same_tree(&ours, &bionjs, 1e-10);
-    }
+        Ok(())
+    });
 }
 
 /// A reduction at the first join, and ½ after it.

@@ -119,27 +119,30 @@ fn clades_are_splits_with_an_outgroup(n: usize, seed: u64) {
     }
 }
 
-proptest! {
-    #![proptest_config(seeded(40))]
-
-    #[test]
-    fn no_supported_edge_parts_identical_sequences(
-        taxa in 3..14_usize, copies in 1..6_usize, changes in 0.3..8.0, seed: u64,
-    ) {
+#[test]
+fn no_supported_edge_parts_identical_sequences() {
+    let inputs = (3..14_usize, 1..6_usize, 0.3..8.0, any::<u64>());
+    for_all(40, inputs, |(taxa, copies, changes, seed)| {
         copies_earn_nothing(taxa, copies, changes, seed);
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn a_weighted_tree_counts_as_so_many_repeats(
-        n in 2..16_usize, weights in prop::collection::vec(0..5_u8, 1..7), seed: u64,
-    ) {
+#[test]
+fn a_weighted_tree_counts_as_so_many_repeats() {
+    let inputs = (2..16_usize, prop::collection::vec(0..5_u8, 1..7), any::<u64>());
+    for_all(40, inputs, |(n, weights, seed)| {
         weights_are_repeats(n, &weights, seed);
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn rooted_tallies_count_clades(n in 3..16_usize, seed: u64) {
+#[test]
+fn rooted_tallies_count_clades() {
+    for_all(40, (3..16_usize, any::<u64>()), |(n, seed)| {
         clades_are_splits_with_an_outgroup(n, seed);
-    }
+        Ok(())
+    });
 }
 
 #[test]

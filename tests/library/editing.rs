@@ -78,7 +78,8 @@ fn edits_keep_what_they_should(mut tree: Tree, seed: u64) {
         .pairs()
         .for_each(|(i, j, path)| assert_close(path - before[(i, j)], f64::from(i == 0), 1e-12));
 
-    // A tagged node stays as far from each leaf as it was, wherever the root goes and whatever is pruned.
+    // A tagged node stays as far from each leaf as it was, wherever the root goes and whatever is
+    // pruned.
     tree.tag_nodes();
     let rooted = tree.rooted_at_outgroup(["1"]).unwrap();
     assert_eq!(supports(&rooted), supports(&tree));
@@ -102,18 +103,20 @@ fn path(ends: [Node<'_>; 2]) -> f64 {
     a.symmetric_difference(&b).filter_map(|node| node.length()).sum()
 }
 
-proptest! {
-    #![proptest_config(seeded(80))]
-
-    #[test]
-    fn a_tree_rebuilt_from_its_own_edges_equals_it(n in 2..30_usize, seed: u64) {
+#[test]
+fn a_tree_rebuilt_from_its_own_edges_equals_it() {
+    for_all(80, (2..30_usize, any::<u64>()), |(n, seed)| {
         rebuilds_from_its_own_edges(&wild_tree(n, seed), seed);
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn each_edit_keeps_the_path_lengths_that_it_should(n in 4..20_usize, seed: u64) {
+#[test]
+fn each_edit_keeps_the_path_lengths_that_it_should() {
+    for_all(80, (4..20_usize, any::<u64>()), |(n, seed)| {
         edits_keep_what_they_should(wild_tree(n, seed), seed);
-    }
+        Ok(())
+    });
 }
 
 #[test]

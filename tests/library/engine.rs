@@ -22,50 +22,65 @@ impl Reduction for Erratic {
     }
 }
 
-proptest! {
-    #![proptest_config(seeded(40))]
-
-    #[test]
-    fn additive_data_give_back_the_tree_for_any_mu(n in 2..40_usize, mu in -0.5..1.5, seed: u64) {
+#[test]
+fn additive_data_give_back_the_tree_for_any_mu() {
+    for_all(40, (2..40_usize, -0.5..1.5, any::<u64>()), |(n, mu, seed)| {
         let tree = binary_tree(n, seed);
         let matrix = path_lengths(&tree);
         let others = [
             Agglomerator::new(QCriterion, MeanLengths, FixedMu(mu)),
-            Agglomerator::new(QCriterion, LeastSquaresLengths, move |pair: &Pair<'_>| mu * pair.distance().sin()),
+            Agglomerator::new(QCriterion, LeastSquaresLengths, move |pair: &Pair<'_>| {
+                mu * pair.distance().sin()
+            }),
             Agglomerator::new(QCriterion, MeanLengths, Erratic(random(seed), Vec::new())),
         ];
         for method in named().iter().chain(&others) {
             assert_same_tree(&method.build(&matrix).unwrap(), &tree, 1e-10);
         }
         assert_same_tree(&nj(in_f32(&matrix)).unwrap(), &tree, 1e-5);
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn sorted_taxa_give_the_same_bytes_for_any_row_order(kind in 0..AWKWARD_KINDS, n in 1..40_usize, seed: u64) {
+#[test]
+fn sorted_taxa_give_the_same_bytes_for_any_row_order() {
+    for_all(40, (0..AWKWARD_KINDS, 1..40_usize, any::<u64>()), |(kind, n, seed)| {
         let mut matrix = awkward(kind, n, seed);
         let mut other = matrix.select(shuffled(matrix.labels().to_vec(), seed)).unwrap();
         matrix.sort_taxa();
         other.sort_taxa();
         prop_assert_eq!(bionj(matrix).unwrap().to_string(), bionj(other).unwrap().to_string());
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn the_state_stays_true_to_its_distances(n in 4..70_usize, seed: u64) {
+#[test]
+fn the_state_stays_true_to_its_distances() {
+    for_all(40, (4..70_usize, any::<u64>()), |(n, seed)| {
         let audit = |pair: &Pair<'_>| {
             let (state, [x, y]) = (pair.state(), pair.positions());
             for (node, &sum) in state.row_sums().iter().enumerate() {
-                assert_close(sum, (0..state.node_count()).map(|other| state.distance(node, other)).sum(), 1e-10);
+                assert_close(
+                    sum,
+                    (0..state.node_count()).map(|other| state.distance(node, other)).sum(),
+                    1e-10,
+                );
                 assert_eq!(state.taxa(node).len(), state.sizes()[node]);
             }
             for (own, row) in [x, y].into_iter().zip(pair.rows()) {
-                assert!(pair.others().map(|other| state.distance(own, other)).eq(row.iter().copied()));
+                assert!(
+                    pair.others().map(|other| state.distance(own, other)).eq(row.iter().copied())
+                );
             }
             assert!(x < y && state.ids().is_sorted());
             0.3
         };
-        let tree = Agglomerator::new(QCriterion, MeanLengths, audit).build(in_f32(&uniform(n, 1.0..2.0, seed))).unwrap();
+        let tree = Agglomerator::new(QCriterion, MeanLengths, audit)
+            .build(in_f32(&uniform(n, 1.0..2.0, seed)))
+            .unwrap();
         prop_assert_eq!(tree.node_count(), 2 * n - 2);
-    }
+        Ok(())
+    });
 }
 
 #[test]

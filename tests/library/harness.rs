@@ -206,24 +206,31 @@ fn strategies_shrink_to_few_leaves_and_round_lengths() {
     assert_eq!((tree.leaf_count(), tree.total_length()), (5, 7.0));
 }
 
-proptest! {
-    #![proptest_config(seeded(40))]
-
-    #[test]
-    fn strategies_give_what_they_promise(
-        (tree, noisy) in strategies::noisy_matrices(3..=12, 0.25),
-        (clock, ultrametric) in strategies::ultrametric_matrices(3..=12),
-        tied in strategies::tied_matrices(6..=6),
-        mut order in strategies::permutations(7..=7),
-    ) {
-        let (exact, shortest) = (path_lengths(&tree), tree.edges().filter_map(|edge| edge.length()).fold(f64::INFINITY, f64::min));
+#[test]
+fn strategies_give_what_they_promise() {
+    let inputs = (
+        strategies::noisy_matrices(3..=12, 0.25),
+        strategies::ultrametric_matrices(3..=12),
+        strategies::tied_matrices(6..=6),
+        strategies::permutations(7..=7),
+    );
+    for_all(40, inputs, |((tree, noisy), (clock, ultrametric), tied, mut order)| {
+        let (exact, shortest) = (
+            path_lengths(&tree),
+            tree.edges().filter_map(|edge| edge.length()).fold(f64::INFINITY, f64::min),
+        );
         prop_assert!(shortest > 0.0 && noisy != exact);
-        pairs(tree.leaf_count()).for_each(|pair| assert_close(noisy[pair], exact[pair], 0.25 * shortest + 1e-12));
+        pairs(tree.leaf_count())
+            .for_each(|pair| assert_close(noisy[pair], exact[pair], 0.25 * shortest + 1e-12));
         let depths = clock.depths().unwrap();
         depths[..clock.leaf_count()].iter().for_each(|&depth| assert_close(depth, depths[0], 1e-9));
-        prop_assert_eq!((clock.root().children().len(), clock.path_lengths().unwrap()), (2, ultrametric));
+        prop_assert_eq!(
+            (clock.root().children().len(), clock.path_lengths().unwrap()),
+            (2, ultrametric)
+        );
         prop_assert!(tied.to_condensed().iter().all(|distance| [0.0, 1.0, 2.0].contains(distance)));
         order.sort_unstable();
         prop_assert_eq!(order, [0, 1, 2, 3, 4, 5, 6]);
-    }
+        Ok(())
+    });
 }

@@ -200,8 +200,8 @@ fn the_models_of_unequal_frequencies_equal_apes() {
     }
 }
 
-/// The values are the peaks of phangorn's `pml`, short of which its `dist.ml` may stop: at one rate, and
-/// with 400 classes for a shape of 0.7.
+/// The values are the peaks of phangorn's `pml`, short of which its `dist.ml` may stop: at one
+/// rate, and with 400 classes for a shape of 0.7.
 #[test]
 fn the_models_of_proteins_equal_phangorns() {
     let rows =

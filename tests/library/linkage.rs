@@ -65,11 +65,9 @@ fn weighted_mean(
     if total > 0.0 { sum / total } else { f64::INFINITY }
 }
 
-proptest! {
-    #![proptest_config(seeded(50))]
-
-    #[test]
-    fn the_chain_merges_what_the_greedy_definition_would(n in 1..30_usize, kind in 0..7_u8, seed: u64) {
+#[test]
+fn the_chain_merges_what_the_greedy_definition_would() {
+    for_all(50, (1..30_usize, 0..7_u8, any::<u64>()), |(n, kind, seed)| {
         let matrix = awkward(kind, n, seed);
         for linkage in LINKAGES {
             let dendrogram = linkage.build(&matrix).unwrap();
@@ -77,47 +75,79 @@ proptest! {
             assert_greedy(&dendrogram, |a, b| {
                 let all = a.iter().flat_map(|a| b.iter().map(|b| (matrix[(a.0, b.0)], a.1 * b.1)));
                 match linkage {
-                    Linkage::Upgma => all.map(|pair| pair.0).sum::<f64>() / (a.len() * b.len()) as f64,
+                    Linkage::Upgma => {
+                        all.map(|pair| pair.0).sum::<f64>() / (a.len() * b.len()) as f64
+                    }
                     Linkage::Wpgma => all.map(|pair| pair.0 * pair.1).sum(),
                     Linkage::Single => all.map(|pair| pair.0).fold(f64::INFINITY, f64::min),
                     _ => all.map(|pair| pair.0).fold(f64::NEG_INFINITY, f64::max),
                 }
             });
         }
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn average_linkage_gives_a_local_optimum_with_rising_levels(n in 10..25_usize, kind in 0..5_u8, seed: u64) {
-        let (matrix, weights) = (with_holes(&awkward(kind, n, seed), 0.2, seed ^ 1), uniform(n, 0.1..5.0, seed ^ 2));
+#[test]
+fn average_linkage_gives_a_local_optimum_with_rising_levels() {
+    for_all(50, (10..25_usize, 0..5_u8, any::<u64>()), |(n, kind, seed)| {
+        let (matrix, weights) =
+            (with_holes(&awkward(kind, n, seed), 0.2, seed ^ 1), uniform(n, 0.1..5.0, seed ^ 2));
         let reordered = weights.select(shuffled(weights.labels().to_vec(), seed)).unwrap();
-        let farthest = AverageLinkage::with_statistic(|clusters, a, b| -clusters.distance(a, b).unwrap());
+        let farthest =
+            AverageLinkage::with_statistic(|clusters, a, b| -clusters.distance(a, b).unwrap());
         for method in [AverageLinkage::ordinary(), AverageLinkage::generalized(), farthest] {
             let dendrogram = method.build(&matrix, Some(&reordered)).unwrap();
             let members = members(&dendrogram);
             for (merge, made) in dendrogram.merges().iter().zip(n..) {
                 prop_assert!(merge.clusters[1] < made);
-                assert_close(merge.level, weighted_mean(&matrix, &weights, &members[merge.clusters[0]], &members[merge.clusters[1]]), 1e-10);
+                assert_close(
+                    merge.level,
+                    weighted_mean(
+                        &matrix,
+                        &weights,
+                        &members[merge.clusters[0]],
+                        &members[merge.clusters[1]],
+                    ),
+                    1e-10,
+                );
             }
             prop_assert!(dendrogram.merges().is_sorted_by_key(|merge| merge.level));
         }
-        let nearest = AverageLinkage::with_statistic(|clusters, a, b| clusters.distance(a, b).unwrap());
+        let nearest =
+            AverageLinkage::with_statistic(|clusters, a, b| clusters.distance(a, b).unwrap());
         for method in [AverageLinkage::ordinary(), nearest] {
-            assert_greedy(&method.build(&matrix, Some(&weights)).unwrap(), |a, b| weighted_mean(&matrix, &weights, a, b));
+            assert_greedy(&method.build(&matrix, Some(&weights)).unwrap(), |a, b| {
+                weighted_mean(&matrix, &weights, a, b)
+            });
         }
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn clock_like_distances_give_back_their_tree_and_its_cuts(n in 2..30_usize, level in 0.0..2.0, seed: u64) {
+#[test]
+fn clock_like_distances_give_back_their_tree_and_its_cuts() {
+    for_all(50, (2..30_usize, 0.0..2.0, any::<u64>()), |(n, level, seed)| {
         let truth = Simulator::new(seed).clock_tree(n, 1.0).unwrap();
         let matrix = path_lengths(&truth);
         let classical = LINKAGES.map(|linkage| linkage.build(in_f32(&matrix)).unwrap());
         for dendrogram in classical {
-            assert_close(Comparison::new().rooted(true).branch_score(&dendrogram.to_tree(), &truth).unwrap(), 0.0, 1e-5);
+            assert_close(
+                Comparison::new().rooted(true).branch_score(&dendrogram.to_tree(), &truth).unwrap(),
+                0.0,
+                1e-5,
+            );
             let groups = dendrogram.cut(level);
-            prop_assert!(pairs(n).all(|(i, j)| (groups[i] == groups[j]) == (matrix[(i, j)] <= level)));
-            prop_assert!((0..n).all(|taxon| groups[taxon] <= groups[..taxon].iter().max().map_or(0, |most| most + 1)));
+            prop_assert!(
+                pairs(n).all(|(i, j)| (groups[i] == groups[j]) == (matrix[(i, j)] <= level))
+            );
+            prop_assert!(
+                (0..n).all(|taxon| groups[taxon]
+                    <= groups[..taxon].iter().max().map_or(0, |most| most + 1))
+            );
         }
-    }
+        Ok(())
+    });
 }
 
 #[test]

@@ -87,25 +87,27 @@ fn holes_are_counted_and_the_first_is_named() {
     );
 }
 
-proptest! {
-    #![proptest_config(seeded(30))]
-
-    #[test]
-    fn conversions_round_trip(n in 1..150_usize, seed: u64) {
+#[test]
+fn conversions_round_trip() {
+    for_all(30, (1..150_usize, any::<u64>()), |(n, seed)| {
         let matrix = uniform(n, -1.0..1.0, seed);
         prop_assert_eq!(&DistanceMatrix::from_array(matrix.to_array().t()).unwrap(), &matrix);
         prop_assert_eq!(DistanceMatrix::from_condensed(matrix.to_condensed()).unwrap(), matrix);
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn sorting_in_place_equals_selecting_in_order(n in 1..40_usize, seed: u64) {
+#[test]
+fn sorting_in_place_equals_selecting_in_order() {
+    for_all(30, (1..40_usize, any::<u64>()), |(n, seed)| {
         let mut labels = shuffled((0..n).map(|i| format!("t{i}")).collect(), seed);
         let mut matrix = uniform(n, 0.0..1.0, seed).with_labels(&labels).unwrap();
         labels.sort();
         let expected = matrix.select(&labels).unwrap();
         matrix.sort_taxa();
         prop_assert_eq!(matrix, expected);
-    }
+        Ok(())
+    });
 }
 
 #[test]

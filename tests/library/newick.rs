@@ -88,18 +88,23 @@ fn nexus_trees_are_translated() {
     assert!(message(read(glued)).starts_with("line 3, column 1: expected a command"));
 }
 
-proptest! {
-    #![proptest_config(seeded(200))]
-
-    #[test]
-    fn any_label_and_length_round_trips(
-        labels in prop::collection::btree_set("(?s).{0,6}|[ ()':;,_#0-9\\[\\]]{0,4}", 1..8),
-        exponent in -300..300,
-        seed: u64,
-    ) {
+#[test]
+fn any_label_and_length_round_trips() {
+    let inputs = (
+        prop::collection::btree_set("(?s).{0,6}|[ ()':;,_#0-9\\[\\]]{0,4}", 1..8),
+        -300..300,
+        any::<u64>(),
+    );
+    for_all(200, inputs, |(labels, exponent, seed)| {
         let scale = 10_f64.powi(exponent);
-        let built = nj(uniform(labels.len(), -scale..scale, seed).with_labels(labels).unwrap()).unwrap();
-        let facts = |tree: &Tree| tree.preorder().map(|node| (node.label().map(String::from), node.length())).collect::<Vec<_>>();
+        let built =
+            nj(uniform(labels.len(), -scale..scale, seed).with_labels(labels).unwrap()).unwrap();
+        let facts = |tree: &Tree| {
+            tree.preorder()
+                .map(|node| (node.label().map(String::from), node.length()))
+                .collect::<Vec<_>>()
+        };
         prop_assert_eq!(facts(&tree(&built.to_string())), facts(&built));
-    }
+        Ok(())
+    });
 }

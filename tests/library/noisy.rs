@@ -102,45 +102,83 @@ impl SelectionCriterion for Audited {
     }
 }
 
-proptest! {
-    #![proptest_config(seeded(30))]
-
-    #[test]
-    fn mvr_is_the_same_from_any_source_and_in_any_composition(n in 4..30_usize, seed: u64) {
+#[test]
+fn mvr_is_the_same_from_any_source_and_in_any_composition() {
+    for_all(30, (4..30_usize, any::<u64>()), |(n, seed)| {
         let matrix = uniform(n, 1.0..3.0, seed);
         let squares = DistanceMatrix::from_fn(n, |i, j| 7.0 * matrix[(i, j)].powi(2)).unwrap();
-        let given = Mvr::with_variances(squares.select(shuffled(squares.labels().to_vec(), seed)).unwrap());
-        assert_same_tree(&Agglomerator::mvr(given.clone()).build(&matrix).unwrap(), &mvr(&matrix).unwrap(), 1e-11);
-        assert_same_tree(&Agglomerator::new(QCriterion, given.clone(), given).build(&matrix).unwrap(), &mvr(&matrix).unwrap(), 1e-11);
-        assert_same_tree(&Agglomerator::mvr(Mvr::with_power(0.0)).build(&matrix).unwrap(), &unj(&matrix).unwrap(), 1e-11);
-    }
+        let given =
+            Mvr::with_variances(squares.select(shuffled(squares.labels().to_vec(), seed)).unwrap());
+        assert_same_tree(
+            &Agglomerator::mvr(given.clone()).build(&matrix).unwrap(),
+            &mvr(&matrix).unwrap(),
+            1e-11,
+        );
+        assert_same_tree(
+            &Agglomerator::new(QCriterion, given.clone(), given).build(&matrix).unwrap(),
+            &mvr(&matrix).unwrap(),
+            1e-11,
+        );
+        assert_same_tree(
+            &Agglomerator::mvr(Mvr::with_power(0.0)).build(&matrix).unwrap(),
+            &unj(&matrix).unwrap(),
+            1e-11,
+        );
+        Ok(())
+    });
+}
 
-    #[test]
-    fn with_nothing_missing_the_starred_methods_give_the_ordinary_tree(n in 1..30_usize, kind in 0..6_u8, seed: u64) {
+#[test]
+fn with_nothing_missing_the_starred_methods_give_the_ordinary_tree() {
+    for_all(30, (1..30_usize, 0..6_u8, any::<u64>()), |(n, kind, seed)| {
         let matrix = awkward(kind, n, seed);
-        for (method, ordinary) in starred().iter().zip([nj(&matrix), bionj(&matrix), mvr(&matrix)]) {
-            prop_assert_eq!(method.build_incomplete(matrix.clone().into()).unwrap(), ordinary.unwrap());
+        for (method, ordinary) in starred().iter().zip([nj(&matrix), bionj(&matrix), mvr(&matrix)])
+        {
+            prop_assert_eq!(
+                method.build_incomplete(matrix.clone().into()).unwrap(),
+                ordinary.unwrap()
+            );
         }
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn selection_with_holes_follows_its_definition(n in 12..30_usize, tied: bool, seed: u64) {
+#[test]
+fn selection_with_holes_follows_its_definition() {
+    for_all(30, (12..30_usize, any::<bool>(), any::<u64>()), |(n, tied, seed)| {
         let smooth = uniform(n, 2.0..5.0, seed);
-        let matrix = DistanceMatrix::from_fn(n, |i, j| if tied { smooth[(i, j)].round() } else { smooth[(i, j)] }).unwrap();
-        let method = Agglomerator::new(Audited(IncompleteQ::new()), LeastSquaresLengths, BionjMu::new());
-        prop_assert_eq!(method.build_incomplete(with_holes(&matrix, 0.25, !seed)).unwrap().leaf_count(), n);
-    }
+        let matrix =
+            DistanceMatrix::from_fn(
+                n,
+                |i, j| if tied { smooth[(i, j)].round() } else { smooth[(i, j)] },
+            )
+            .unwrap();
+        let method =
+            Agglomerator::new(Audited(IncompleteQ::new()), LeastSquaresLengths, BionjMu::new());
+        prop_assert_eq!(
+            method.build_incomplete(with_holes(&matrix, 0.25, !seed)).unwrap().leaf_count(),
+            n
+        );
+        Ok(())
+    });
+}
 
-    #[test]
-    fn one_far_distance_is_not_missed(n in 8..30_usize, seed: u64) {
+#[test]
+fn one_far_distance_is_not_missed() {
+    for_all(30, (8..30_usize, any::<u64>()), |(n, seed)| {
         let tree = binary_tree(n, seed);
         let matrix = path_lengths(&tree);
-        let farthest = pairs(n).max_by_key(|(i, j)| path(&tree, &i.to_string(), &j.to_string()).len()).unwrap();
+        let farthest = pairs(n)
+            .max_by_key(|(i, j)| path(&tree, &i.to_string(), &j.to_string()).len())
+            .unwrap();
         for method in starred() {
-            let holed = IncompleteMatrix::from_fn(n, |i, j| ((i, j) != farthest).then(|| matrix[(i, j)])).unwrap();
+            let holed =
+                IncompleteMatrix::from_fn(n, |i, j| ((i, j) != farthest).then(|| matrix[(i, j)]))
+                    .unwrap();
             assert_same_tree(&method.build_incomplete(holed).unwrap(), &tree, 1e-10);
         }
-    }
+        Ok(())
+    });
 }
 
 #[test]

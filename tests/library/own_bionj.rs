@@ -37,13 +37,13 @@ impl Reduction for PaperBionj {
     }
 }
 
-proptest! {
-    #![proptest_config(seeded(20))]
-
-    #[test]
-    fn bionj_written_outside_gives_the_same_tree_on_the_fast_search(n in 4..250_usize, seed: u64) {
+#[test]
+fn bionj_written_outside_gives_the_same_tree_on_the_fast_search() {
+    for_all(20, (4..250_usize, any::<u64>()), |(n, seed)| {
         let matrix = noisy(&binary_tree(n, seed), 0.09, seed);
-        let own = Agglomerator::new(QCriterion, MeanLengths, PaperBionj::default()).search(Search::Auto);
+        let own =
+            Agglomerator::new(QCriterion, MeanLengths, PaperBionj::default()).search(Search::Auto);
         assert_same_tree(&own.build(&matrix).unwrap(), &bionj(&matrix).unwrap(), 1e-10);
-    }
+        Ok(())
+    });
 }

@@ -342,12 +342,12 @@ fn a_large_file_streams_alike_on_any_number_of_threads() {
     );
 }
 
-proptest! {
-    #![proptest_config(seeded(3000))]
-
-    /// An edit may change a name or a value, but never panics, nor makes a matrix of another size.
-    #[test]
-    fn a_damaged_file_is_refused_or_keeps_its_size(dialect in 0..DIALECTS.len(), place: prop::sample::Index, insert in "[ \t\n,;\"'#0a.é\\[]?", cut in 0..2_usize) {
+/// An edit may change a name or a value, but never panics, nor makes a matrix of another size.
+#[test]
+fn a_damaged_file_is_refused_or_keeps_its_size() {
+    let inputs =
+        (0..DIALECTS.len(), any::<prop::sample::Index>(), "[ \t\n,;\"'#0a.é\\[]?", 0..2_usize);
+    for_all(3000, inputs, |(dialect, place, insert, cut)| {
         let mut text = DIALECTS[dialect].0.to_owned();
         let place = place.index(text.len());
         // A word in the first cell of a bare square makes it a valid table with numbers for names.
@@ -356,7 +356,8 @@ proptest! {
         if let Ok(matrix) = read_matrix(text.as_bytes()) {
             prop_assert_eq!(matrix.taxon_count(), 4, "{:?}", text);
         }
-    }
+        Ok(())
+    });
 }
 
 #[test]

@@ -20,7 +20,8 @@ fn length(refinement: Refinement, tree: &Tree, matrix: &DistanceMatrix) -> f64 {
     }
 }
 
-/// Every tree that comes of cutting `tree` at an edge, and hanging one part on any edge of the other.
+/// Every tree that comes of cutting `tree` at an edge, and hanging one part on any edge of the
+/// other.
 fn regraftings(tree: &Tree) -> Vec<Tree> {
     let (all, mut trees) = (below(tree.root()), Vec::new());
     for pruned in split_lengths(tree)
@@ -43,32 +44,46 @@ fn regraftings(tree: &Tree) -> Vec<Tree> {
     trees
 }
 
-proptest! {
-    #![proptest_config(seeded(25))]
-
-    #[test]
-    fn no_single_move_shortens_the_result(n in 4..11_usize, kind in 0..5_u8, seed: u64) {
+#[test]
+fn no_single_move_shortens_the_result() {
+    for_all(25, (4..11_usize, 0..5_u8, any::<u64>()), |(n, kind, seed)| {
         let (start, matrix) = (binary_tree(n, !seed), awkward(kind, n, seed));
         for refinement in [BalancedNni, BalancedSpr, LeastSquaresNni] {
             let refined = refinement.refine(&start, &matrix).unwrap();
             assert_close(refined.length_before, length(refinement, &start, &matrix), 1e-10);
             assert_close(refined.length_after, length(refinement, &refined.tree, &matrix), 1e-10);
-            prop_assert_eq!(refined.moves > 0, refined.length_after < refined.length_before - 1e-13);
+            prop_assert_eq!(
+                refined.moves > 0,
+                refined.length_after < refined.length_before - 1e-13
+            );
             let splits: BTreeSet<Side> = inner_splits(&refined.tree);
-            let is_move = |other: &&Tree| refinement == BalancedSpr || (&inner_splits(other) - &splits).len() == 1;
+            let is_move = |other: &&Tree| {
+                refinement == BalancedSpr || (&inner_splits(other) - &splits).len() == 1
+            };
             let neighbours = regraftings(&refined.tree);
             prop_assert!(neighbours.iter().filter(is_move).count() >= 2 * (n - 3));
             for other in neighbours.iter().filter(is_move) {
-                prop_assert!(length(refinement, other, &matrix) > refined.length_after - 1e-10, "{refinement:?}");
+                prop_assert!(
+                    length(refinement, other, &matrix) > refined.length_after - 1e-10,
+                    "{refinement:?}"
+                );
             }
         }
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn spr_finds_the_true_tree_from_any_start(n in 1..90_usize, seed: u64) {
+#[test]
+fn spr_finds_the_true_tree_from_any_start() {
+    for_all(25, (1..90_usize, any::<u64>()), |(n, seed)| {
         let truth = binary_tree(n, seed);
-        assert_same_tree(&BalancedSpr.refine(&wild_tree(n, !seed), &path_lengths(&truth)).unwrap().tree, &truth, 1e-9);
-    }
+        assert_same_tree(
+            &BalancedSpr.refine(&wild_tree(n, !seed), &path_lengths(&truth)).unwrap().tree,
+            &truth,
+            1e-9,
+        );
+        Ok(())
+    });
 }
 
 #[test]

@@ -46,55 +46,101 @@ fn compared(
         .collect()
 }
 
-proptest! {
-    #![proptest_config(seeded(24))]
-
-    #[test]
-    fn nucleotide_distances_equal_their_formulas(n in 2..11_usize, sites in 200..1200_usize, complete: bool, seed: u64) {
+#[test]
+fn nucleotide_distances_equal_their_formulas() {
+    let inputs = (2..11_usize, 200..1200_usize, any::<bool>(), any::<u64>());
+    for_all(24, inputs, |(n, sites, complete, seed)| {
         let alignment = related(n, sites, "AACGTT", "-?NRY", seed);
         let deletion = if complete { Deletion::Complete } else { Deletion::Pairwise };
-        let all: Vec<u8> = alignment.sequences().flatten().copied().filter(|symbol| b"ACGT".contains(symbol)).collect();
-        let [a, c, g, t] = b"ACGT".map(|base| all.iter().filter(|&&other| other == base).count() as f64 / all.len() as f64);
+        let all: Vec<u8> = alignment
+            .sequences()
+            .flatten()
+            .copied()
+            .filter(|symbol| b"ACGT".contains(symbol))
+            .collect();
+        let [a, c, g, t] = b"ACGT".map(|base| {
+            all.iter().filter(|&&other| other == base).count() as f64 / all.len() as f64
+        });
         for gamma in [None, Some(0.7)] {
-            let estimator = gamma.into_iter().fold(DistanceEstimator::new().deletion(deletion), DistanceEstimator::gamma);
-            let [jc, k80, tn93] = [Model::Jc69, Model::K80, Model::Tn93].map(|model| estimator.model(model).distances::<f64>(&alignment).unwrap());
-            let [jc_variance, k80_variance] = [Model::Jc69, Model::K80].map(|model| estimator.model(model).variances(&alignment).unwrap());
+            let estimator = gamma
+                .into_iter()
+                .fold(DistanceEstimator::new().deletion(deletion), DistanceEstimator::gamma);
+            let [jc, k80, tn93] = [Model::Jc69, Model::K80, Model::Tn93]
+                .map(|model| estimator.model(model).distances::<f64>(&alignment).unwrap());
+            let [jc_variance, k80_variance] = [Model::Jc69, Model::K80]
+                .map(|model| estimator.model(model).variances(&alignment).unwrap());
             let ln = |x: f64| gamma.map_or(-x.ln(), |alpha| alpha * (x.powf(-1.0 / alpha) - 1.0));
             let slope = |x: f64| gamma.map_or(1.0 / x, |alpha| x.powf(-1.0 / alpha - 1.0));
             for (i, j) in pairs(n) {
                 let sites = compared(&alignment, (i, j), "ACGT", deletion);
                 let length = sites.len() as f64;
-                let share = |test: &dyn Fn([u8; 2]) -> bool| sites.iter().filter(|&&[x, y]| x != y && test([x.min(y), x.max(y)])).count() as f64 / length;
-                let (p, p1, p2) = (share(&|_| true), share(&|pair| pair == *b"AG"), share(&|pair| pair == *b"CT"));
+                let share = |test: &dyn Fn([u8; 2]) -> bool| {
+                    sites.iter().filter(|&&[x, y]| x != y && test([x.min(y), x.max(y)])).count()
+                        as f64
+                        / length
+                };
+                let (p, p1, p2) = (
+                    share(&|_| true),
+                    share(&|pair| pair == *b"AG"),
+                    share(&|pair| pair == *b"CT"),
+                );
                 let (ts, q, r, y) = (p1 + p2, p - p1 - p2, a + g, c + t);
                 assert_close(jc.get(i, j).unwrap(), 0.75 * ln(1.0 - p / 0.75), 1e-12);
-                assert_close(k80.get(i, j).unwrap(), 0.5 * ln(1.0 - 2.0 * ts - q) + 0.25 * ln(1.0 - 2.0 * q), 1e-12);
+                assert_close(
+                    k80.get(i, j).unwrap(),
+                    0.5 * ln(1.0 - 2.0 * ts - q) + 0.25 * ln(1.0 - 2.0 * q),
+                    1e-12,
+                );
                 let expected = 2.0 * a * g / r * ln(1.0 - r * p1 / (2.0 * a * g) - q / (2.0 * r))
                     + 2.0 * c * t / y * ln(1.0 - y * p2 / (2.0 * c * t) - q / (2.0 * y))
                     + 2.0 * (r * y - a * g * y / r - c * t * r / y) * ln(1.0 - q / (2.0 * r * y));
                 assert_close(tn93.get(i, j).unwrap(), expected, 1e-12);
-                assert_close(jc_variance.get(i, j).unwrap(), p * (1.0 - p) * slope(1.0 - p / 0.75).powi(2) / length, 1e-12);
+                assert_close(
+                    jc_variance.get(i, j).unwrap(),
+                    p * (1.0 - p) * slope(1.0 - p / 0.75).powi(2) / length,
+                    1e-12,
+                );
                 let c1 = slope(1.0 - 2.0 * ts - q);
                 let c3 = (c1 + slope(1.0 - 2.0 * q)) / 2.0;
-                assert_close(k80_variance.get(i, j).unwrap(), (c1 * c1 * ts + c3 * c3 * q - (c1 * ts + c3 * q).powi(2)) / length, 1e-12);
+                assert_close(
+                    k80_variance.get(i, j).unwrap(),
+                    (c1 * c1 * ts + c3 * c3 * q - (c1 * ts + c3 * q).powi(2)) / length,
+                    1e-12,
+                );
             }
         }
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn protein_distances_equal_their_formulas(n in 2..11_usize, sites in 60..700_usize, seed: u64) {
+#[test]
+fn protein_distances_equal_their_formulas() {
+    for_all(24, (2..11_usize, 60..700_usize, any::<u64>()), |(n, sites, seed)| {
         const AMINO_ACIDS: &str = "ACDEFGHIKLMNPQRSTVWY";
         let alignment = related(n, sites, AMINO_ACIDS, "-XBZ*", seed);
-        let distances = |estimator: DistanceEstimator| estimator.distances::<f64>(&alignment).unwrap();
+        let distances =
+            |estimator: DistanceEstimator| estimator.distances::<f64>(&alignment).unwrap();
         let estimator = DistanceEstimator::new();
-        let (snp, p, poisson) = (distances(estimator.model(Model::Snp)), distances(estimator.model(Model::P)), distances(estimator));
+        let (snp, p, poisson) = (
+            distances(estimator.model(Model::Snp)),
+            distances(estimator.model(Model::P)),
+            distances(estimator),
+        );
         for (i, j) in pairs(n) {
             let sites = compared(&alignment, (i, j), AMINO_ACIDS, Deletion::Pairwise);
             let differences = sites.iter().filter(|[x, y]| x != y).count() as f64;
-            prop_assert_eq!((snp.get(i, j), p.get(i, j)), (Some(differences), Some(differences / sites.len() as f64)));
-            assert_close(poisson.get(i, j).unwrap(), -(1.0 - differences / sites.len() as f64).ln(), 1e-12);
+            prop_assert_eq!(
+                (snp.get(i, j), p.get(i, j)),
+                (Some(differences), Some(differences / sites.len() as f64))
+            );
+            assert_close(
+                poisson.get(i, j).unwrap(),
+                -(1.0 - differences / sites.len() as f64).ln(),
+                1e-12,
+            );
         }
-    }
+        Ok(())
+    });
 }
 
 #[test]

@@ -108,21 +108,24 @@ fn everything_round_trips(n: usize, bits: &[u64], seed: u64) {
     round_trips(&compare::robinson_foulds(&built, &wild).unwrap());
 }
 
-proptest! {
-    #![proptest_config(seeded(60))]
-
-    #[test]
-    fn round_trips_keep_every_bit(n in 2..12_usize, bits in prop::collection::vec(any::<u64>(), 9), seed: u64) {
+#[test]
+fn round_trips_keep_every_bit() {
+    let inputs = (2..12_usize, prop::collection::vec(any::<u64>(), 9), any::<u64>());
+    for_all(60, inputs, |(n, bits, seed)| {
         everything_round_trips(n, &bits, seed);
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn changed_bytes_give_an_error_or_a_sound_tree(changes in prop::collection::vec((0..200_usize, 0..9_u8), 1..3)) {
+#[test]
+fn changed_bytes_give_an_error_or_a_sound_tree() {
+    for_all(60, prop::collection::vec((0..200_usize, 0..9_u8), 1..3), |changes| {
         let mut bytes = postcard::to_allocvec(&tree("((a,b)9,(c,d)x[&a=1],e);")).unwrap();
         let count = bytes.len();
         changes.into_iter().for_each(|(place, byte)| bytes[place % count] = byte);
         if let Ok(read) = postcard::from_bytes::<Tree>(&bytes) {
             prop_assert!(tree(&read.to_string()).is_equivalent_to(&read));
         }
-    }
+        Ok(())
+    });
 }

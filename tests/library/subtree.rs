@@ -27,60 +27,108 @@ fn arbitrary(n: usize, m: usize) -> impl SubtreeWeights {
     .unwrap()
 }
 
-proptest! {
-    #![proptest_config(seeded(60))]
-
-    #[test]
-    fn exact_weights_give_back_the_tree(m in 2..=6_usize, spare in 0..5_usize, seed: u64) {
+#[test]
+fn exact_weights_give_back_the_tree() {
+    for_all(60, (2..=6_usize, 0..5_usize, any::<u64>()), |(m, spare, seed)| {
         let tree = binary_tree(2 * m - 1 + spare, seed);
         for method in [Agglomerator::nj(), Agglomerator::unj(), Agglomerator::bionj()] {
-            assert_same_tree(&subtree::join(&Diversity::new(&tree, m).unwrap(), &method).unwrap(), &tree, 1e-9);
+            assert_same_tree(
+                &subtree::join(&Diversity::new(&tree, m).unwrap(), &method).unwrap(),
+                &tree,
+                1e-9,
+            );
         }
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn too_few_taxa_leave_lengths_out_and_invent_none(m in 3..=6_usize, spare in 0..5_usize, seed: u64) {
+#[test]
+fn too_few_taxa_leave_lengths_out_and_invent_none() {
+    for_all(60, (3..=6_usize, 0..5_usize, any::<u64>()), |(m, spare, seed)| {
         let n = m + spare % (m - 1);
         let truth = binary_tree(n, seed);
-        let (found, lengths) = (subtree::join(&Diversity::new(&truth, m).unwrap(), &nj).unwrap(), split_lengths(&truth));
+        let (found, lengths) = (
+            subtree::join(&Diversity::new(&truth, m).unwrap(), &nj).unwrap(),
+            split_lengths(&truth),
+        );
         let traceless = |side: &Side| side.len().max(n - side.len()) < m;
-        let given: Vec<_> = found.edges().filter_map(|edge| Some((split_of(&found, edge.child()), edge.length()?))).collect();
+        let given: Vec<_> = found
+            .edges()
+            .filter_map(|edge| Some((split_of(&found, edge.child()), edge.length()?)))
+            .collect();
         given.iter().for_each(|(side, length)| assert_close(*length, lengths[side], 1e-9));
-        let expected = if lengths.keys().any(traceless) { inner_splits(&truth).iter().filter(|side| !traceless(side)).count() } else { lengths.len() };
+        let expected = if lengths.keys().any(traceless) {
+            inner_splits(&truth).iter().filter(|side| !traceless(side)).count()
+        } else {
+            lengths.len()
+        };
         prop_assert_eq!(given.len(), expected);
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn pairs_are_plain_neighbor_joining(n in 2..30_usize, seed: u64) {
+#[test]
+fn pairs_are_plain_neighbor_joining() {
+    for_all(60, (2..30_usize, any::<u64>()), |(n, seed)| {
         let matrix = uniform(n, 1.0..2.0, seed);
         let table = WeightTable::new(matrix.labels(), 2, matrix.to_condensed()).unwrap();
         prop_assert_eq!(subtree::join(&table, &nj).unwrap(), nj(matrix).unwrap());
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn diversity_is_the_length_of_the_restricted_tree(n in 4..10_usize, m in 2..5_usize, seed: u64) {
+#[test]
+fn diversity_is_the_length_of_the_restricted_tree() {
+    for_all(60, (4..10_usize, 2..5_usize, any::<u64>()), |(n, m, seed)| {
         let tree = wild_tree(n, seed);
         let diversity = Diversity::new(&tree, m).unwrap();
         for taxa in subsets(n, m) {
-            let restricted = tree.restricted_to(taxa.iter().map(|&leaf| &tree.labels()[leaf])).unwrap();
+            let restricted =
+                tree.restricted_to(taxa.iter().map(|&leaf| &tree.labels()[leaf])).unwrap();
             assert_close(diversity.weight(&taxa).unwrap(), restricted.total_length(), 1e-12);
         }
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn sums_and_the_criterion_follow_their_definitions(n in 5..11_usize, m in 2..6_usize, cut: prop::sample::Index) {
+#[test]
+fn sums_and_the_criterion_follow_their_definitions() {
+    for_all(60, (5..11_usize, 2..6_usize, any::<prop::sample::Index>()), |(n, m, cut)| {
         let (weights, all) = (arbitrary(n, m), subsets(n, m));
-        let table = WeightTable::new(labels(n), m, all.iter().map(|taxa| weights.weight(taxa).unwrap()).collect()).unwrap();
+        let table = WeightTable::new(
+            labels(n),
+            m,
+            all.iter().map(|taxa| weights.weight(taxa).unwrap()).collect(),
+        )
+        .unwrap();
         let cut = cut.index(all.len() + 1) as u64;
         let mut sums = PairSums::compute(&table, cut..).unwrap();
-        sums.merge(&PairSums::from_matrix(PairSums::compute(&weights, ..cut).unwrap().matrix().clone(), m, 0..cut).unwrap()).unwrap();
+        sums.merge(
+            &PairSums::from_matrix(
+                PairSums::compute(&weights, ..cut).unwrap().matrix().clone(),
+                m,
+                0..cut,
+            )
+            .unwrap(),
+        )
+        .unwrap();
         let (criterion, sums) = (sums.cherry_criterion().unwrap(), sums.into_matrix().unwrap());
-        let holding = |i, j| all.iter().filter(|taxa| taxa.contains(&i) && taxa.contains(&j)).map(|taxa| weights.weight(taxa).unwrap()).sum::<f64>();
+        let holding = |i, j| {
+            all.iter()
+                .filter(|taxa| taxa.contains(&i) && taxa.contains(&j))
+                .map(|taxa| weights.weight(taxa).unwrap())
+                .sum::<f64>()
+        };
         for (i, j) in pairs(n) {
             assert_close(sums[(i, j)], holding(i, j), 1e-12);
-            assert_close(criterion[(i, j)], (n - 2) as f64 / (m - 1) as f64 * holding(i, j) - holding(i, i) - holding(j, j), 1e-11);
+            assert_close(
+                criterion[(i, j)],
+                (n - 2) as f64 / (m - 1) as f64 * holding(i, j) - holding(i, i) - holding(j, j),
+                1e-11,
+            );
         }
-    }
+        Ok(())
+    });
 }
 
 #[test]
@@ -187,15 +235,16 @@ mod laws {
         }
     }
 
-    proptest! {
-        #![proptest_config(seeded(30))]
-
-        #[test]
-        fn the_generalised_criterion_is_least_at_a_cherry((tree, weights) in strategies::subtree_weights(4..=10, 3)) {
+    #[test]
+    fn the_generalised_criterion_is_least_at_a_cherry() {
+        for_all(30, strategies::subtree_weights(4..=10, 3), |(tree, weights)| {
             let criterion = PairSums::compute(&weights, ..).unwrap().cherry_criterion().unwrap();
-            let (i, j) = pairs(tree.leaf_count()).min_by(|&a, &b| criterion[a].total_cmp(&criterion[b])).unwrap();
+            let (i, j) = pairs(tree.leaf_count())
+                .min_by(|&a, &b| criterion[a].total_cmp(&criterion[b]))
+                .unwrap();
             prop_assert_eq!(tree.node(i).unwrap().parent(), tree.node(j).unwrap().parent());
-        }
+            Ok(())
+        });
     }
 }
 

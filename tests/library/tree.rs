@@ -32,19 +32,22 @@ fn supports(tree: &Tree) -> BTreeMap<Side, String> {
     supported.filter(|(side, _)| inner.contains(side)).collect()
 }
 
-proptest! {
-    #![proptest_config(seeded(80))]
-
-    #[test]
-    fn rerooting_keeps_splits_lengths_and_supports(n in 2..25_usize, pick: prop::sample::Index, seed: u64) {
+#[test]
+fn rerooting_keeps_splits_lengths_and_supports() {
+    let inputs = (2..25_usize, any::<prop::sample::Index>(), any::<u64>());
+    for_all(80, inputs, |(n, pick, seed)| {
         let others: Vec<Tree> = (0..7).map(|k| wild_tree(n, seed ^ (k % 5))).collect();
         let tree = compare::with_supports(&others[0], &others, SupportKind::Transfer).unwrap();
         let sides: Vec<Side> = split_lengths(&tree).into_keys().collect();
         let (side, all) = (pick.get(&sides), below(tree.root()));
-        let mut rerooted = vec![tree.unrooted(), tree.rooted_at_midpoint().unwrap(), tree.rooted_at_median()];
+        let mut rerooted =
+            vec![tree.unrooted(), tree.rooted_at_midpoint().unwrap(), tree.rooted_at_median()];
         for outgroup in [side.clone(), &all - side] {
             rerooted.push(tree.rooted_at_outgroup(&outgroup).unwrap());
-            prop_assert_eq!(below(rerooted.last().unwrap().root().children().next().unwrap()), outgroup);
+            prop_assert_eq!(
+                below(rerooted.last().unwrap().root().children().next().unwrap()),
+                outgroup
+            );
         }
         for other in &rerooted {
             assert_same_tree(other, &tree, 1e-12);
@@ -53,59 +56,88 @@ proptest! {
             prop_assert!(other.joins().all(|node| node.children().len() > 1));
         }
         prop_assert!(n == 2 || rerooted[0].root().children().len() > 2);
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn the_midpoint_halves_the_longest_path(n in 2..25_usize, seed: u64) {
+#[test]
+fn the_midpoint_halves_the_longest_path() {
+    for_all(80, (2..25_usize, any::<u64>()), |(n, seed)| {
         let tree = wild_tree(n, seed).rooted_at_midpoint().unwrap();
         let longest = path_lengths(&tree).to_condensed().into_iter().fold(0.0, f64::max);
         assert_close(tree.depths().unwrap().into_iter().fold(0.0, f64::max), longest / 2.0, 1e-12);
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn the_median_is_nearest_to_all_vertices(n in 3..20_usize, seed: u64) {
+#[test]
+fn the_median_is_nearest_to_all_vertices() {
+    for_all(80, (3..20_usize, any::<u64>()), |(n, seed)| {
         let tree = wild_tree(n, seed).unrooted();
         let vertices = tree.node_count() as f64;
         let total_from = |node: Node<'_>| {
             let lineage: Vec<_> = std::iter::successors(Some(node), |node| node.parent()).collect();
-            let beyond = |lower: Node<'_>| if lineage.contains(&lower) { vertices - lower.preorder().count() as f64 } else { lower.preorder().count() as f64 };
+            let beyond = |lower: Node<'_>| {
+                if lineage.contains(&lower) {
+                    vertices - lower.preorder().count() as f64
+                } else {
+                    lower.preorder().count() as f64
+                }
+            };
             tree.edges().map(|edge| edge.length().unwrap() * beyond(edge.child())).sum::<f64>()
         };
         let least = tree.nodes().map(total_from).fold(f64::INFINITY, f64::min);
         assert_close(tree.rooted_at_median().depths().unwrap().iter().sum(), least, 1e-9);
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn restriction_keeps_path_lengths(n in 1..25_usize, kept in 1..25_usize, seed: u64) {
+#[test]
+fn restriction_keeps_path_lengths() {
+    for_all(80, (1..25_usize, 1..25_usize, any::<u64>()), |(n, kept, seed)| {
         let tree = wild_tree(n, seed);
         let labels = &shuffled(tree.labels().to_vec(), seed)[..kept.min(n)];
         let restricted = tree.restricted_to(labels).unwrap();
         let matrix = restricted.path_lengths().unwrap();
         prop_assert_eq!(below(restricted.root()), labels.iter().cloned().collect::<Side>());
         for (i, j) in pairs(labels.len()) {
-            assert_close(matrix[(i, j)], path_length(&tree, &matrix.labels()[i], &matrix.labels()[j]), 1e-12);
+            assert_close(
+                matrix[(i, j)],
+                path_length(&tree, &matrix.labels()[i], &matrix.labels()[j]),
+                1e-12,
+            );
         }
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn collapsing_removes_just_the_short_inner_edges(n in 3..25_usize, seed: u64) {
+#[test]
+fn collapsing_removes_just_the_short_inner_edges() {
+    for_all(80, (3..25_usize, any::<u64>()), |(n, seed)| {
         let tree = wild_tree(n, seed).unrooted();
         let (inner, mut expected) = (inner_splits(&tree), split_lengths(&tree));
         expected.retain(|side, length| *length > 0.5 || !inner.contains(side));
         prop_assert_eq!(split_lengths(&tree.collapsed(0.5)), expected);
-    }
+        Ok(())
+    });
+}
 
-    #[test]
-    fn splits_are_the_inner_bipartitions(n in 1..20_usize, seed: u64) {
+#[test]
+fn splits_are_the_inner_bipartitions() {
+    for_all(80, (1..20_usize, any::<u64>()), |(n, seed)| {
         let tree = wild_tree(n, seed);
         let (all, splits) = (below(tree.root()), tree.splits().unwrap());
         let sides = splits.iter().map(|split| split.labels.iter().cloned().collect::<Side>());
-        let sides: BTreeSet<Side> = sides.map(|side| if side.contains("0") { &all - &side } else { side }).collect();
+        let sides: BTreeSet<Side> =
+            sides.map(|side| if side.contains("0") { &all - &side } else { side }).collect();
         prop_assert_eq!(splits.len(), sides.len());
         prop_assert_eq!(sides, inner_splits(&tree));
         let rerooted = tree.rooted_at_midpoint().unwrap().splits().unwrap();
-        prop_assert!(splits.iter().map(|split| &split.labels).eq(rerooted.iter().map(|split| &split.labels)));
-    }
+        prop_assert!(
+            splits.iter().map(|split| &split.labels).eq(rerooted.iter().map(|split| &split.labels))
+        );
+        Ok(())
+    });
 }
 
 #[test]

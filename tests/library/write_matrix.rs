@@ -52,22 +52,39 @@ fn assert_round_trip<T: Scalar>(matrix: &IncompleteMatrix<T>, format: MatrixForm
 
 const HOSTILE: &str = "\\PC{1,12}|[ \t,;\"'#=+@()\\[\\]>\u{a0}a0-]{1,4}|[0-9]{1,3}|[ab] [ab0]|NA|nan|\\?|1e5|0\\.5|100|V1|X1|distance|END|#NEXUS|a\nb";
 
-proptest! {
-    #![proptest_config(seeded(1500))]
-
-    #[test]
-    fn names_and_values_round_trip_or_the_name_is_refused(
-        labels in prop::collection::btree_set(HOSTILE, 1..6),
-        values in prop::collection::vec(prop::option::weighted(0.9, prop_oneof![prop::num::f64::NORMAL, Just(0.0), (0..200).prop_map(f64::from), 0.0..9.0]), 10),
-        seed: u64,
-    ) {
+#[test]
+fn names_and_values_round_trip_or_the_name_is_refused() {
+    let inputs = (
+        prop::collection::btree_set(HOSTILE, 1..6),
+        prop::collection::vec(
+            prop::option::weighted(
+                0.9,
+                prop_oneof![
+                    prop::num::f64::NORMAL,
+                    Just(0.0),
+                    (0..200).prop_map(f64::from),
+                    0.0..9.0
+                ],
+            ),
+            10,
+        ),
+        any::<u64>(),
+    );
+    for_all(1500, inputs, |(labels, values, seed)| {
         let labels = shuffled(Vec::from_iter(labels), seed);
-        let matrix = IncompleteMatrix::from_fn(labels.len(), |i, j| values[j * (j - 1) / 2 + i]).unwrap().with_labels(labels).unwrap();
+        let matrix = IncompleteMatrix::from_fn(labels.len(), |i, j| values[j * (j - 1) / 2 + i])
+            .unwrap()
+            .with_labels(labels)
+            .unwrap();
         for format in FORMATS {
             assert_round_trip(&matrix, format);
-            matrix.to_precision::<f32>().iter().for_each(|narrow| assert_round_trip(narrow, format));
+            matrix
+                .to_precision::<f32>()
+                .iter()
+                .for_each(|narrow| assert_round_trip(narrow, format));
         }
-    }
+        Ok(())
+    });
 }
 
 #[test]

@@ -208,7 +208,8 @@ impl Measure {
         Ok((result, Mended { undefined, above_cap, beyond_precision: large > 0 }))
     }
 
-    /// As [`report_pairs`](Self::report_pairs), for a method that asks for some pairs often and for most never.
+    /// As [`report_pairs`](Self::report_pairs), for a method that asks for some pairs often and for
+    /// most never.
     pub fn report_questions(&self, mended: Mended) {
         if mended.undefined > 0 {
             let fate =

@@ -38,8 +38,8 @@ impl Failure {
         if valid { Ok(()) } else { Err(Self::Usage(message.to_owned())) }
     }
 
-    /// Adds the advice that `advise` has for the cause, unless there is some already. Only who knows
-    /// the options in force can tell which would help.
+    /// Adds the advice that `advise` has for the cause, unless there is some already. Only who
+    /// knows the options in force can tell which would help.
     pub fn hinted<S: Into<String>>(mut self, advise: impl FnOnce(&Error) -> Option<S>) -> Self {
         if let Self::Input { error, hint: hint @ None, .. } = &mut self {
             let cause = match &**error {

@@ -15,7 +15,8 @@ impl Given<'_> {
             && self.0.value_source(&id) == Some(ValueSource::CommandLine)
     }
 
-    /// Warns of each of `flags` that was given, unless they `matter`. `when` completes "has no effect".
+    /// Warns of each of `flags` that was given, unless they `matter`. `when` completes "has no
+    /// effect".
     pub fn needless_unless(&self, matter: bool, flags: &[&str], when: &str) {
         for flag in flags.iter().filter(|flag| !matter && self.has(flag)) {
             warn(format_args!("--{flag} has no effect {when}"));

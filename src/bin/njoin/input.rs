@@ -53,8 +53,8 @@ impl Source {
         self.raw().and_then(|raw| Input::new(self, raw, None)).map_err(|error| self.fail(error))
     }
 
-    /// Opens the main input, and says what is taken from it. `preferred` is the choice between the trees and
-    /// the characters of a file that has both.
+    /// Opens the main input, and says what is taken from it. `preferred` is the choice between the
+    /// trees and the characters of a file that has both.
     pub fn open_with<'a>(
         &'a self,
         reading: &'a ReadArgs,
@@ -89,7 +89,8 @@ impl Source {
         Ok(input)
     }
 
-    /// Opens a file of trees, and counts them first. What cannot be read twice is set aside on disk.
+    /// Opens a file of trees, and counts them first. What cannot be read twice is set aside on
+    /// disk.
     pub fn open_counted(&self) -> Result<(Input<'_>, usize), Failure> {
         let rereadable = || {
             if !self.is_stdin() && self.0.is_file() {

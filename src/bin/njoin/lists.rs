@@ -43,7 +43,8 @@ pub fn taxa(source: &Source) -> Result<Vec<String>, Failure> {
         .collect())
 }
 
-/// An old and a new name a line, between the first of tab, comma, semicolon and blank that all lines have.
+/// An old and a new name a line, between the first of tab, comma, semicolon and blank that all
+/// lines have.
 pub fn renaming(source: &Source) -> Result<HashMap<String, String>, Failure> {
     let lines = lines(source)?;
     let cells = |line: &str, mark: char| -> Vec<String> {

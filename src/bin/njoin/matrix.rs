@@ -14,7 +14,8 @@ use crate::reading::ReadArgs;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Matrices, alignments, profiles, genotypes, or trees (for their path lengths); - for standard input
+    /// Matrices, alignments, profiles, genotypes, or trees (for their path lengths); - for standard
+    /// input
     input: Source,
 
     #[command(flatten)]

@@ -100,7 +100,8 @@ impl Output {
     }
 }
 
-/// A result, and perhaps another beside it. A reader that leaves one does not cost the user the other.
+/// A result, and perhaps another beside it. A reader that leaves one does not cost the user the
+/// other.
 pub struct Outputs {
     /// `None` once its pipe is closed.
     main: Option<Output>,

@@ -46,7 +46,8 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     costs: Option<Source>,
 
-    /// Make the kinds of change that are rare on the tree cost more, and search again, up to 10 times
+    /// Make the kinds of change that are rare on the tree cost more, and search again, up to 10
+    /// times
     #[arg(long)]
     dynamic: bool,
 

@@ -12,8 +12,8 @@ pub struct Replacement {
     target: PathBuf,
     /// Made at the first write, so that even a kill before that leaves nothing behind.
     draft: Option<NamedTempFile>,
-    /// Whether the draft can take the place of the target with nobody the wiser. If not, it is copied
-    /// into the target once it is complete.
+    /// Whether the draft can take the place of the target with nobody the wiser. If not, it is
+    /// copied into the target once it is complete.
     can_move: bool,
 }
 

@@ -37,7 +37,8 @@ enum Members {
     Ended,
 }
 
-/// Moves past the zeros with which tapes and some uploads pad a file, and says whether more follows.
+/// Moves past the zeros with which tapes and some uploads pad a file, and says whether more
+/// follows.
 fn has_more(packed: &mut Packed) -> io::Result<bool> {
     loop {
         let bytes = packed.fill_buf()?;

@@ -1,7 +1,8 @@
 //! Lower bounds on every tree that a partial one can grow into, and the choice of the next leaf.
 //!
-//! Leaves can be added in any order, and none shortens a site. So at each site the whole tree is as long as the
-//! partial one with any one more leaf in its place, and longer by each state that even that lacks.
+//! Leaves can be added in any order, and none shortens a site. So at each site the whole tree is as
+//! long as the partial one with any one more leaf in its place, and longer by each state that even
+//! that lacks.
 
 use fearless_simd::{prelude::*, u64x8};
 
@@ -18,7 +19,8 @@ use crate::parsimony::shape::{Shape, down, up};
 const FOR_A_NEW_STATE: f64 = 0.4;
 
 pub(super) struct Bounds {
-    /// Under Fitch: the states of each leaf, or none where it is missing; and those that some leaf must have.
+    /// Under Fitch: the states of each leaf, or none where it is missing; and those that some leaf
+    /// must have.
     known: Vec<Bits>,
     certain: Vec<Bits>,
     /// The views of the leaves, and then those that each level has made.
@@ -27,7 +29,8 @@ pub(super) struct Bounds {
     edges: Vec<Bits>,
     /// For each waiting leaf, each of its edges and each block, the cost of each site.
     clashes: Vec<Bits>,
-    /// For each block: the costs that no tree can avoid, and the sites to which the leaf at hand may bring a lacking state.
+    /// For each block: the costs that no tree can avoid, and the sites to which the leaf at hand
+    /// may bring a lacking state.
     sites: Vec<[Bits; 2]>,
     /// By waiting leaf and edge, the least that the tree must still gain.
     least: Vec<[u64; 128]>,
@@ -117,8 +120,8 @@ impl Bounds {
         Ok((bounds, first, level))
     }
 
-    /// Chooses the next leaf of `level`, and its branches toward trees shorter than `bound`. The `latest` has just
-    /// been added to `shape`.
+    /// Chooses the next leaf of `level`, and its branches toward trees shorter than `bound`. The
+    /// `latest` has just been added to `shape`.
     pub(super) fn plan(
         &mut self,
         kernel: &Kernel,
@@ -128,13 +131,26 @@ impl Bounds {
     ) {
         level.branches.clear();
         level.taken = 0;
-        let (states, blocks, tree) = (kernel.states, self.sites.len(), (shape, latest));
-        with_simd!(simd => match (states, blocks) {
-            _ if level.waiting.is_empty() => {}
-            (4, 1) => self.plan_in(Frame { simd, kernel, states: 4, blocks: 1 }, tree, level, bound),
-            (4, _) => self.plan_in(Frame { simd, kernel, states: 4, blocks }, tree, level, bound),
-            _ => self.plan_in(Frame { simd, kernel, states, blocks }, tree, level, bound),
-        });
+        if !level.waiting.is_empty() {
+            with_simd!(simd => self.plan_with(simd, kernel, (shape, latest), level, bound));
+        }
+    }
+
+    #[inline(always)]
+    fn plan_with<S: Simd>(
+        &mut self,
+        simd: S,
+        kernel: &Kernel,
+        tree: (&Shape, usize),
+        level: &mut Level,
+        bound: u64,
+    ) {
+        let frame = Frame { simd, kernel, states: kernel.states, blocks: self.sites.len() };
+        match (frame.states, frame.blocks) {
+            (4, 1) => self.plan_in(Frame { states: 4, blocks: 1, ..frame }, tree, level, bound),
+            (4, _) => self.plan_in(Frame { states: 4, ..frame }, tree, level, bound),
+            _ => self.plan_in(frame, tree, level, bound),
+        }
     }
 
     #[inline(always)]
@@ -186,7 +202,8 @@ impl Bounds {
         level.branches.sort_by_key(|branch| branch.least);
     }
 
-    /// Walks away from the `latest` leaf, as far as there are open edges, and renews the views that look back to it.
+    /// Walks away from the `latest` leaf, as far as there are open edges, and renews the views that
+    /// look back to it.
     #[inline(always)]
     fn spread<S: Simd>(
         &mut self,
@@ -239,7 +256,8 @@ impl Bounds {
         frame.kernel.join(frame.simd, parts, Carry::Not, &mut self.edges[frame.span(edge)]);
     }
 
-    /// Takes in the states of the latest leaf, and gives the changes that the states still lacking will cost.
+    /// Takes in the states of the latest leaf, and gives the changes that the states still lacking
+    /// will cost.
     #[inline(always)]
     fn lacking<S: Simd>(&self, frame: Frame<'_, S>, level: &mut Level, latest: usize) -> u64 {
         let Frame { simd, kernel, states, .. } = frame;
@@ -260,7 +278,8 @@ impl Bounds {
         cost.reduce_sum()
     }
 
-    /// What a leaf costs on each of its edges, but for the sites to which it may bring a lacking state.
+    /// What a leaf costs on each of its edges, but for the sites to which it may bring a lacking
+    /// state.
     #[inline(always)]
     fn find_clashes<S: Simd>(
         &mut self,
@@ -295,8 +314,8 @@ impl Bounds {
         }
     }
 
-    /// Closes the edges on which a leaf costs more than `slack` along with what is forced, and forces what it costs
-    /// on all others.
+    /// Closes the edges on which a leaf costs more than `slack` along with what is forced, and
+    /// forces what it costs on all others.
     #[inline(always)]
     fn narrow<S: Simd>(
         &mut self,

@@ -20,20 +20,23 @@ use crate::{Error, Progress, Result, Tree};
 /// Sets of leaves and of edges are bits of one number. One leaf may mark the root.
 const MOST_TAXA: usize = 63;
 
-/// Branch and bound on taxa (Hendy and Penny 1982): all binary trees of the least length, or near it.
+/// Branch and bound on taxa (Hendy and Penny 1982): all binary trees of the least length, or near
+/// it.
 ///
-/// **Formula.** Taxa are added one by one, each on every edge where a tree within the bound can still come of
-/// it. The next is always the taxon that has the least room. A partial tree must still gain a change for each
-/// state that it lacks, and one at each site where some taxon needs it on every edge that is left to that taxon.
+/// **Formula.** Taxa are added one by one, each on every edge where a tree within the bound can
+/// still come of it. The next is always the taxon that has the least room. A partial tree must
+/// still gain a change for each state that it lacks, and one at each site where some taxon needs it
+/// on every edge that is left to that taxon.
 ///
-/// **Copies** are sequences that differ at no site that tells trees apart. They are searched as one first. If
-/// there are too many trees with all of them, each stays beside its original, in a polytomy.
+/// **Copies** are sequences that differ at no site that tells trees apart. They are searched as one
+/// first. If there are too many trees with all of them, each stays beside its original, in a
+/// polytomy.
 ///
-/// **Assumes** that no change costs less by way of a third state, and that the costs are whole multiples of a
-/// unit no smaller than a 20,000th of the largest.
+/// **Assumes** that no change costs less by way of a third state, and that the costs are whole
+/// multiples of a unit no smaller than a 20,000th of the largest.
 ///
-/// **Costs** a time that grows exponentially, and the faster the more the sites conflict: 15 to 35 distinct taxa
-/// are within reach. It uses one thread.
+/// **Costs** a time that grows exponentially, and the faster the more the sites conflict: 15 to 35
+/// distinct taxa are within reach. It uses one thread.
 ///
 /// ```
 /// use neighbor_joining::parsimony::{Characters, ExactSearch, Gaps};
@@ -59,13 +62,14 @@ pub struct ExactSearch<'a> {
 pub struct Shortest {
     /// The least length that any tree has.
     pub length: f64,
-    /// The trees, the shortest first, with the edge lengths of their [`Score`](super::Score). They are all if
-    /// their number is `count`, and else some.
+    /// The trees, the shortest first, with the edge lengths of their [`Score`](super::Score). They
+    /// are all if their number is `count`, and else some.
     pub trees: Vec<Tree>,
-    /// The number of binary trees; `None` if it is above five million, or if copies make it too large to find.
+    /// The number of binary trees; `None` if it is above five million, or if copies make it too
+    /// large to find.
     pub count: Option<u64>,
-    /// Their strict consensus, without lengths. If there is no `count`, it is that of the trees in which copies
-    /// stay together; `None` if there are over five million even of those.
+    /// Their strict consensus, without lengths. If there is no `count`, it is that of the trees in
+    /// which copies stay together; `None` if there are over five million even of those.
     pub consensus: Option<Tree>,
 }
 
@@ -93,8 +97,8 @@ impl<'a> ExactSearch<'a> {
         self
     }
 
-    /// Reports to `watcher`, which can cancel it, the millionths of all trees that are dealt with. The count
-    /// starts again if a shorter tree turns up.
+    /// Reports to `watcher`, which can cancel it, the millionths of all trees that are dealt with.
+    /// The count starts again if a shorter tree turns up.
     pub fn watcher(mut self, watcher: impl FnMut(Progress) -> ControlFlow<()> + 'a) -> Self {
         self.watcher = Box::new(watcher);
         self
@@ -104,9 +108,9 @@ impl<'a> ExactSearch<'a> {
     ///
     /// # Errors
     ///
-    /// [`Error::TooManyTaxa`] above 63 that are no copies; [`Error::SearchTooLarge`] if a sample of the search shows
-    /// that it would try over 10¹¹ partial trees; [`Error::InvalidParameter`] for costs that it cannot take, or
-    /// negative steps; [`Error::Cancelled`].
+    /// [`Error::TooManyTaxa`] above 63 that are no copies; [`Error::SearchTooLarge`] if a sample of
+    /// the search shows that it would try over 10¹¹ partial trees; [`Error::InvalidParameter`] for
+    /// costs that it cannot take, or negative steps; [`Error::Cancelled`].
     pub fn run(mut self, characters: &Characters) -> Result<Shortest> {
         Error::require(self.within >= 0.0, "the number of extra steps", self.within, "0 or more")?;
         if let Some([from, to, via]) = characters.costs.shortcut() {

@@ -11,7 +11,7 @@ use crate::progress::Watcher;
 use crate::refine::Refined;
 use crate::refine::descent::Moves;
 use crate::tree::TreeBuilder;
-use crate::{Progress, Result, Scalar, Tree};
+use crate::{Progress, Result, Scalar, Tree, sorting};
 
 /// A leaf that lies deeper weighs less than rounding does.
 const DEPTH: i32 = 80;
@@ -46,7 +46,8 @@ impl<'a, T: Scalar> Profiles<'a, T> {
             }
             profiles.rows.insert(entry.head, row);
         }
-        // So far a row is right for the taxa above its edge. Those below follow from the piece above.
+        // So far a row is right for the taxa above its edge. Those below follow from the piece
+        // above.
         let mut inside = Samples::default();
         for &entry in cuts.entries.iter().rev() {
             for (lower, ..) in
@@ -78,7 +79,8 @@ impl<'a, T: Scalar> Profiles<'a, T> {
     }
 }
 
-/// For each piece and each taxon, the weighted sum of its distances to the leaves among those `below`.
+/// For each piece and each taxon, the weighted sum of its distances to the leaves among those
+/// `below`.
 fn to_own_leaves<T: Scalar>(
     distances: &Triangle<T>,
     links: &Links,
@@ -91,10 +93,11 @@ fn to_own_leaves<T: Scalar>(
                 .map(|&(arm, weight)| (arm.head, weight))
                 .filter(|leaf| links.is_leaf(leaf.0)),
         );
-        leaves.sort_by_key(|leaf| leaf.0);
+        sorting::sort_by_key(&mut leaves, |leaf| leaf.0);
         leaves
     }));
-    // The triangle has the distances to earlier leaves in the row of the taxon, and the others in theirs.
+    // The triangle has the distances to earlier leaves in the row of the taxon, and the others in
+    // theirs.
     let to_earlier = threads::map(0..taxa, cost, |taxon| {
         let row = distances.row(taxon);
         let sum = |leaves: &Vec<(usize, f64)>| {
@@ -151,8 +154,8 @@ impl<T: Scalar> Averager for Profiles<'_, T> {
     }
 }
 
-/// `tree` after passes over pieces of at `least` so many subtrees, until no interchange shortens it. Its leaf k
-/// is taxon `taxa[k]`, and it has four or more.
+/// `tree` after passes over pieces of at `least` so many subtrees, until no interchange shortens
+/// it. Its leaf k is taxon `taxa[k]`, and it has four or more.
 pub(in crate::refine) fn refine<T: Scalar>(
     tree: &Tree,
     (distances, taxa): (&Triangle<T>, &[usize]),

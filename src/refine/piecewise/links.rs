@@ -1,4 +1,5 @@
-//! An unrooted binary tree that grows. A leaf has the number of its taxon, and the inner nodes follow.
+//! An unrooted binary tree that grows. A leaf has the number of its taxon, and the inner nodes
+//! follow.
 
 use crate::Tree;
 

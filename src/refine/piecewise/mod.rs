@@ -1,7 +1,7 @@
 //! Shortening a large tree a piece at a time, with no table of all its averages.
 //!
-//! As far as the shape of a piece matters, the balanced length of the tree is that of the piece, with the
-//! subtrees that hang from it as its taxa and their averages as its distances.
+//! As far as the shape of a piece matters, the balanced length of the tree is that of the piece,
+//! with the subtrees that hang from it as its taxa and their averages as its distances.
 
 mod exact;
 mod links;

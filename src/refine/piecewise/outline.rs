@@ -3,9 +3,11 @@
 use super::links::{Arm, Links};
 
 pub(crate) struct Outline {
-    /// The nodes from the top down, each followed by its larger child. The leaf at the top is first.
+    /// The nodes from the top down, each followed by its larger child. The leaf at the top is
+    /// first.
     order: Vec<u32>,
-    /// By node: its place in `order`, its parent, and the top of the path of larger children that it is on.
+    /// By node: its place in `order`, its parent, and the top of the path of larger children that
+    /// it is on.
     places: Vec<[u32; 3]>,
 }
 
@@ -43,7 +45,8 @@ impl Outline {
             .map(|&node| Arm { tail: self.places[node as usize][1] as usize, head: node as usize })
     }
 
-    /// The edge that lies so many `steps` ahead of `arm`, if both are on one path of larger children.
+    /// The edge that lies so many `steps` ahead of `arm`, if both are on one path of larger
+    /// children.
     pub(crate) fn ahead(&self, arm: Arm, steps: usize) -> Option<Arm> {
         let ([from, _, path], [to, ..]) = (self.places[arm.tail], self.places[arm.head]);
         let shifted = |place: u32| {

@@ -9,8 +9,8 @@ use crate::tree::TreeBuilder;
 use crate::{DistanceMatrix, Error, IncompleteMatrix, Result, Tree, fill, fit};
 
 pub(crate) trait Averager: Sync {
-    /// The balanced averages between `subtrees`, which hang from one piece, the one above it first. NaN where
-    /// no distance is defined.
+    /// The balanced averages between `subtrees`, which hang from one piece, the one above it first.
+    /// NaN where no distance is defined.
     fn averages(&self, links: &Links, subtrees: &[Arm]) -> Result<Triangle<f64>>;
 }
 
@@ -30,8 +30,8 @@ pub(crate) struct Cuts {
 }
 
 impl Cuts {
-    /// Each piece but the highest has from `least` to about twice as many subtrees below it. No edge is cut
-    /// that `others`, of the same outline, have.
+    /// Each piece but the highest has from `least` to about twice as many subtrees below it. No
+    /// edge is cut that `others`, of the same outline, have.
     pub(crate) fn new(
         links: &Links,
         outline: &Outline,
@@ -167,7 +167,8 @@ fn completed(matrix: IncompleteMatrix) -> Result<DistanceMatrix> {
 
 /// Gives the tree the new shapes of some `pieces` that were shortened.
 pub(crate) fn apply(pieces: &[Piece], links: &mut Links, outline: &Outline) {
-    // An edge that leaves a piece goes by its old lower node, and is linked once both its ends are known.
+    // An edge that leaves a piece goes by its old lower node, and is linked once both its ends are
+    // known.
     let mut ends = vec![[NONE; 2]; links.node_count()];
     for piece in pieces.iter().filter(|piece| piece.moves > 0) {
         let node = |number: usize| piece.inner[number - piece.outer.len()];
@@ -195,8 +196,8 @@ pub(crate) fn apply(pieces: &[Piece], links: &mut Links, outline: &Outline) {
     }
 }
 
-/// The tree with the lengths of all its `pieces`, which were measured. `tops` has the node of `builder` that
-/// each taxon becomes.
+/// The tree with the lengths of all its `pieces`, which were measured. `tops` has the node of
+/// `builder` that each taxon becomes.
 pub(crate) fn to_tree(
     pieces: Vec<Piece>,
     links: &Links,
@@ -214,7 +215,8 @@ pub(crate) fn to_tree(
         {
             lengths[node] += length.unwrap_or(0.0);
         }
-        // Each of two pieces has measured the edge between them, and the depth of the other's leaves too.
+        // Each of two pieces has measured the edge between them, and the depth of the other's
+        // leaves too.
         lengths[top] -= piece.across;
     }
     // No distance across such an edge is defined.

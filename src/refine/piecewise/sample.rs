@@ -1,6 +1,7 @@
 //! A few leaves that stand for a subtree.
 //!
-//! On additive distances any of its leaves, with any weights that add up to 1, lead to the same choices.
+//! On additive distances any of its leaves, with any weights that add up to 1, lead to the same
+//! choices.
 
 use std::ops::Range;
 
@@ -28,7 +29,8 @@ impl Samples {
         self.starts.clear();
     }
 
-    /// Adds a subtree. Down to `depth` its halves count alike, and below that one leaf stands for the rest.
+    /// Adds a subtree. Down to `depth` its halves count alike, and below that one leaf stands for
+    /// the rest.
     pub(crate) fn push(&mut self, links: &Links, arm: Arm, depth: u32) {
         self.starts.push(self.taxa.len());
         self.open.push((arm, 0));
@@ -61,7 +63,8 @@ impl Samples {
         self.starts[subtree]..self.starts.get(subtree + 1).copied().unwrap_or(self.taxa.len())
     }
 
-    /// Adds to `sums[k]` the distances from `taxon` to subtree k, and their weights, times `weight`.
+    /// Adds to `sums[k]` the distances from `taxon` to subtree k, and their weights, times
+    /// `weight`.
     fn add_row(&mut self, source: &dyn Source, taxon: usize, weight: f64, sums: &mut [[f64; 2]]) {
         let end = self.starts.get(sums.len()).copied().unwrap_or(self.taxa.len());
         self.row.resize(end, 0.0);
@@ -98,7 +101,8 @@ impl Samples {
         sums.map(|[sum, total]| sum / total)
     }
 
-    /// The averages from `subtree` to those before it, each as a sum and its weight. `sums` start at 0.
+    /// The averages from `subtree` to those before it, each as a sum and its weight. `sums` start
+    /// at 0.
     pub(crate) fn add_averages(
         &mut self,
         source: &dyn Source,

@@ -4,7 +4,8 @@ use neighbor_joining::linkage::*;
 use neighbor_joining::resample::{Resampling, detection_probabilities};
 use neighbor_joining::{DistanceMatrix, IncompleteMatrix};
 
-/// The printed clusters, by the paper's numbers of the species, with levels and detection probabilities.
+/// The printed clusters, by the paper's numbers of the species, with levels and detection
+/// probabilities.
 pub const PRINTED: [(&[usize], f64, f64); 15] = [
     (&[13, 14], 1.933, 1.000),
     (&[1, 2], 4.540, 0.898),
