@@ -7,10 +7,11 @@
 use crate::hardware::simd::vectorized;
 use crate::hardware::{memory, threads};
 use crate::matrix::{Triangle, row_start};
-use crate::{DistanceMatrix, Error, IncompleteMatrix, Result, Scalar, Tree, bionj};
+use crate::{Agglomerator, DistanceMatrix, Error, IncompleteMatrix, Result, Scalar, Tree, bionj};
 
 /// A hole is first bridged over so many of the nearest taxa of either end, and as many others.
 const BRIDGES: usize = 24;
+const FEW_TAXA: usize = 50;
 const MOST_ROUNDS: usize = 7;
 
 /// `matrix` with `distance` in every hole.
@@ -32,7 +33,8 @@ pub fn constant<T: Scalar>(
 /// **Formula.** A hole is first bridged over a third taxon. Holes that come in blocks, as when a
 /// program leaves out all far pairs, get the least sum of the two legs; scattered ones get the
 /// least of the larger leg. Then they are given their path lengths in the [`bionj`] tree, up to
-/// seven times, until the tree fits the known distances no better.
+/// seven times, until the tree fits the known distances no better. For up to 50 taxa it also
+/// starts from the tree of BIONJ\*, and keeps what fits better.
 ///
 /// **Assumes** that the distances are near those of a tree.
 ///
@@ -58,7 +60,25 @@ pub fn estimate<T: Scalar>(matrix: &IncompleteMatrix<T>) -> Result<DistanceMatri
         return matrix.to_precision()?.into_complete();
     }
     require_linked(matrix)?;
-    let (mut filled, mut misfit) = (bridged(matrix)?, f64::INFINITY);
+    let mut best = refined(matrix, bridged(matrix)?)?;
+    // Among few taxa, one bad bridge can bend the whole tree to itself.
+    if matrix.taxon_count() <= FEW_TAXA
+        && let Ok(tree) = Agglomerator::bionj_star().build_incomplete(matrix.to_precision::<T>()?)
+    {
+        let mut filled = matrix.triangle.try_clone()?;
+        refill(matrix, &tree, &mut filled)?;
+        let other = refined(matrix, filled)?;
+        best = if other.1 < best.1 { other } else { best };
+    }
+    DistanceMatrix::from_parts(matrix.labels.clone(), best.0)
+}
+
+/// `filled` after its rounds, and how badly the last tree fits the known distances.
+fn refined<T: Scalar>(
+    matrix: &IncompleteMatrix<T>,
+    mut filled: Triangle<T>,
+) -> Result<(Triangle<T>, f64)> {
+    let mut misfit = f64::INFINITY;
     for _ in 0..MOST_ROUNDS {
         let tree = bionj(DistanceMatrix::from_parts(matrix.labels.clone(), filled.try_clone()?)?)?;
         let new = refill(matrix, &tree, &mut filled)?;
@@ -66,7 +86,7 @@ pub fn estimate<T: Scalar>(matrix: &IncompleteMatrix<T>) -> Result<DistanceMatri
             break;
         }
     }
-    DistanceMatrix::from_parts(matrix.labels.clone(), filled)
+    Ok((filled, misfit))
 }
 
 fn require_linked<T: Scalar>(matrix: &IncompleteMatrix<T>) -> Result<()> {

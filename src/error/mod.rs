@@ -228,9 +228,10 @@ pub enum Error {
     /// Some sequences are so different that Hadamard conjugation cannot correct for their hidden
     /// changes.
     #[error(
-        "at {:.1}% of the sites an odd number of {} have each state, and chance gives only 50%: the correction \
-         would take the logarithm of a value that is not positive; they are too different, or the sites too few",
-        100.0 * share, Names(taxa)
+        "{} {} at {:.1}% of the sites, no fewer than by chance, so the correction would take the \
+         logarithm of a value that is not positive; they are too different, or the sites too few",
+        Names(taxa), if taxa.len() == 2 { "differ" } else { "are divided into odd groups" },
+        100.0 * share
     )]
     #[non_exhaustive]
     Saturated {

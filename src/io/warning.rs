@@ -18,6 +18,12 @@ pub enum Warning {
         /// What it says.
         text: String,
     },
+    /// A NEXUS file leaves out, weighs or orders characters, and that was not applied.
+    #[non_exhaustive]
+    IgnoredSet {
+        /// The first such command, in upper case.
+        command: String,
+    },
     /// The letters of an alignment would make sense both as DNA and as protein.
     #[non_exhaustive]
     DoubtfulAlphabet {
@@ -95,6 +101,12 @@ impl fmt::Display for Warning {
             }
             Self::LegacyEncoding { line } => {
                 return write!(f, "line {line} is not UTF-8, and was read as Windows-1252");
+            }
+            Self::IgnoredSet { command } => {
+                return write!(
+                    f,
+                    "{command} is not applied: all characters count, alike and unordered"
+                );
             }
             Self::DoubtfulAlphabet { alphabet: Alphabet::Protein } => {
                 "the letters were read as protein, but may be DNA"

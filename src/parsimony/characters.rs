@@ -94,31 +94,21 @@ impl Characters {
     /// [`Error::InvalidParameter`] if they lack a state that the alignment has, or have one that it
     /// cannot have.
     pub fn with_costs(self, costs: &Costs) -> Result<Self> {
-        let is_dna = self.alignment.alphabet() == Alphabet::Nucleotide;
-        let spelt = |state: char| match state {
-            'T' if is_dna && !costs.states().contains('T') => 'U',
-            state => state,
-        };
-        let given = |state: char| costs.states().contains(spelt(state));
-        if let Some(absent) = self.patterns.states.chars().find(|&state| !given(state)) {
-            let name = format_args!("the cost of a change to {absent}");
-            return Err(Error::invalid(
-                name,
-                "not given",
-                "given, since the alignment can have that state",
-            ));
+        let (mut states, alphabet) = (self.patterns.states.clone(), self.alignment.alphabet());
+        if let Some(absent) = states.chars().find(|&state| costs.place(state).is_none()) {
+            let name = format_args!("the state {absent:?} of the alignment");
+            return Err(Error::invalid(name, "not in the table of costs", "there"));
         }
-        let (mut states, of_alphabet) = (self.patterns.states.clone(), self.alignment.alphabet());
         // The cost of a gap is of no use where gaps are missing.
-        for state in costs.states().chars().filter(|&state| state != '-') {
-            if !states.chars().any(|known| spelt(known) == state) {
-                let is_state =
-                    !is_dna && of_alphabet.possible_states(state as u8).is_power_of_two();
+        for (place, state) in costs.states().char_indices().filter(|&(_, state)| state != '-') {
+            if !states.chars().any(|known| costs.place(known) == Some(place)) {
+                let is_state = alphabet != Alphabet::Nucleotide
+                    && alphabet.possible_states(state as u8).is_power_of_two();
                 Error::require(is_state, "a state of the costs", state, "one of the alphabet")?;
                 states.push(state);
             }
         }
-        let cost = |from, to| costs.get(spelt(from), spelt(to)).unwrap_or(f64::NAN);
+        let cost = |from, to| costs.get(from, to).unwrap_or(f64::NAN);
         Ok(Self { costs: Costs::from_fn(&states, cost)?, ..self })
     }
 
@@ -237,6 +227,9 @@ fn states_of(columns: &[Box<[u8]>], alphabet: Alphabet, gaps: Gaps) -> (String, 
         own.is_power_of_two() && meanings.iter().any(|(_, set)| set & own > 0)
     };
     let mut states = match alphabet {
+        Alphabet::Nucleotide if occurs[usize::from(b'U')] && !occurs[usize::from(b'T')] => {
+            b"ACGU".to_vec()
+        }
         Alphabet::Nucleotide => b"ACGT".to_vec(),
         _ => (b'0'..=b'Z').filter(|&state| is_meant(state)).collect(),
     };

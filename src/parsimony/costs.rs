@@ -66,10 +66,16 @@ impl Costs {
         &self.states
     }
 
-    /// The cost of a change, unless a state is unknown.
+    /// The cost of a change, unless a state is unknown. Case does not matter, and between the bases `U` is `T`.
     pub fn get(&self, from: char, to: char) -> Option<f64> {
-        let place = |state: char| self.states.find(state.to_ascii_uppercase());
-        Some(self.at(place(from)?, place(to)?))
+        Some(self.at(self.place(from)?, self.place(to)?))
+    }
+
+    pub(super) fn place(&self, state: char) -> Option<usize> {
+        let state = state.to_ascii_uppercase();
+        let is_of_bases =
+            "TU".contains(state) && self.states.chars().all(|own| "ACGTU-".contains(own));
+        self.states.find(state).or_else(|| self.states.find(['T', 'U']).filter(|_| is_of_bases))
     }
 
     pub(super) fn at(&self, from: usize, to: usize) -> f64 {
@@ -140,7 +146,7 @@ impl FromStr for Costs {
                 .at(*line));
             }
             for (to, &cell) in row[1..].iter().enumerate() {
-                table[from].push(match cell.parse() {
+                table[from].push(match cell.replace(',', ".").parse() {
                     Ok(0.0) => 0.0,
                     _ if to == from && ["-", "."].contains(&cell) => 0.0,
                     _ if to == from => return Err(fail("0 from a state to itself", cell)),
@@ -167,7 +173,9 @@ fn lines_of(text: &str) -> std::str::Split<'_, char> {
 
 fn cells(line: &str) -> Vec<&str> {
     let content = line.split('#').next().unwrap_or_default();
-    let cells = content.split(|c: char| c.is_whitespace() || c == ',' || c == ';');
+    let has_decimal_commas = content.contains([';', '\t']);
+    let cells = content
+        .split(|c: char| c.is_whitespace() || c == if has_decimal_commas { ';' } else { ',' });
     cells.map(|cell| cell.trim_matches('"')).filter(|cell| !cell.is_empty()).collect()
 }
 

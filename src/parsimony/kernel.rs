@@ -145,6 +145,13 @@ impl Kernel {
         cost * (1_u64 << self.weights[0][1].0[0]) as f64
     }
 
+    /// For each word that has sites: those that count, and the logarithm of their weight.
+    pub(super) fn words(&self) -> impl Iterator<Item = [u64; 2]> {
+        let words =
+            self.weights.iter().flat_map(|[counted, shifts]| counted.0.into_iter().zip(shifts.0));
+        words.map(Into::into).filter(|[counted, _]: &[u64; 2]| *counted != 0)
+    }
+
     pub(super) fn leaf(&self, leaf: usize) -> &[Bits] {
         &self.leaves[leaf * self.stride..][..self.stride]
     }

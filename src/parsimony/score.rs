@@ -199,9 +199,8 @@ impl Score {
     /// best states of the root count alike, and each state divides its share equally among those to
     /// which it can best descend (Williams and Fitch 1990).
     pub fn change_count(&self, from: char, to: char) -> f64 {
-        let states = self.characters.costs.states();
-        let cell =
-            states.find(from).zip(states.find(to)).map(|(from, to)| from * states.len() + to);
+        let (costs, count) = (&self.characters.costs, self.characters.costs.states().len());
+        let cell = costs.place(from).zip(costs.place(to)).map(|(from, to)| from * count + to);
         cell.map_or(0.0, |cell| self.change_counts[cell])
     }
 }

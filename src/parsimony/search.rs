@@ -72,7 +72,7 @@ impl<'a> Search<'a> {
     }
 
     /// Multiplies the number of rounds that the best length must stand. With 0 there are none, and
-    /// 0.1 suits the replicates of a bootstrap.
+    /// 0.05 suits the replicates of a bootstrap.
     pub fn effort(mut self, effort: f64) -> Self {
         self.effort = effort;
         self

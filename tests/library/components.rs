@@ -173,3 +173,48 @@ fn components_state_their_limits() {
         r#"there is no taxon "x""#
     );
 }
+
+#[test]
+fn with_holes_bionj_weighs_by_the_distances_that_both_know() {
+    #[derive(Clone)]
+    struct First(BionjMu);
+
+    impl Reduction for First {
+        fn start(&mut self, state: &State) -> neighbor_joining::Result<()> {
+            self.0.start(state)
+        }
+
+        fn mu(&mut self, pair: &Pair<'_>) -> Mu<'_> {
+            let [from_x, from_y] = pair.rows();
+            let gaps = Vec::from_iter(
+                from_x.iter().zip(from_y).map(|(x, y)| y - x).filter(|gap| !gap.is_nan()),
+            );
+            let expected =
+                0.5 + gaps.iter().sum::<f64>() / (2.0 * gaps.len() as f64 * pair.distance());
+            let mu = self.0.mu(pair);
+            if pair.sizes() == [1, 1] && pair.state().node_count() == 8 {
+                assert_close(mu.at(0), expected, 1e-12);
+                assert!(gaps.len() > 1 && (expected - 0.5).abs() > 0.01);
+            }
+            mu
+        }
+
+        fn update(&mut self, join: &Join<'_>) {
+            self.0.update(join);
+        }
+    }
+
+    let paths =
+        tree("((a:1,b:2):3,(c:4,d:1):2,((e:5,f:6):7,(g:2,h:1):1):1);").path_lengths().unwrap();
+    let holed = neighbor_joining::IncompleteMatrix::from_fn(8, |i, j| {
+        (i.abs_diff(j) != 5).then(|| paths[(i, j)])
+    });
+    let method = Agglomerator::new(IncompleteQ::new(), MeanLengths, First(BionjMu::default()));
+    assert_close(method.build_incomplete(holed.unwrap()).unwrap().total_length(), 36.0, 1e-12);
+}
+
+#[test]
+fn mvr_refuses_a_negative_power() {
+    let refused = Agglomerator::mvr(Mvr::with_power(-1.0)).build(uniform(5, 1.0..2.0, 1));
+    assert!(message(refused).contains("the power is -1"));
+}

@@ -237,3 +237,11 @@ fn trees_stream_whatever_stands_at_the_end_of_a_batch() {
         assert!(error.starts_with(&start), "{error}");
     }
 }
+
+#[test]
+fn the_two_edges_at_a_root_have_one_length() {
+    let tree: Tree = "((a:1,b:1):1,(c:1,d:1):1);".parse().unwrap();
+    let supported =
+        with_supports(&tree, std::slice::from_ref(&tree), SupportKind::Classical).unwrap();
+    assert_eq!(supported.to_string(), "((a:1,b:1)1:1,(c:1,d:1)1:1);");
+}

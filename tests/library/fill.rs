@@ -65,3 +65,11 @@ fn groups_without_a_link_are_listed() {
     let Err(Error::Unlinked { groups, .. }) = fill::estimate(&matrix) else { panic!() };
     assert_eq!(groups, [["0", "2"], ["1", "3"]]);
 }
+
+#[test]
+fn a_lone_hole_among_few_taxa_gets_the_distance_that_the_others_force() {
+    let line = [0.0_f64, 1.0, 5.0, 7.0, 20.0];
+    let distance = |i: usize, j: usize| (i.abs_diff(j) < 4).then(|| (line[i] - line[j]).abs());
+    let filled = fill::estimate(&IncompleteMatrix::from_fn(5, distance).unwrap()).unwrap();
+    assert!((filled[(0, 4)] - 20.0).abs() < 1e-9, "{filled:?}");
+}

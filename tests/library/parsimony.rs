@@ -275,7 +275,7 @@ fn an_exact_search_refuses_what_it_cannot_end_and_can_be_cancelled() {
     let shortcut =
         Costs::from_fn("ACGT", |from, to| if (from, to) == ('A', 'C') { 3.0 } else { 1.0 });
     let refused = ExactSearch::new().run(&penny().with_costs(&shortcut.unwrap()).unwrap());
-    assert!(message(refused).contains("from A to C is cheaper by way of G"));
+    assert!(message(refused).contains("from A to C is more than by way of G"));
 }
 
 #[test]
@@ -314,7 +314,7 @@ fn tables_of_costs_are_read_in_their_dialects_and_faults_are_placed() {
     for text in [
         &costs.to_string(),
         "\u{feff}# note\r\nfrom,a,-\r\n-,1,0\r\nA,0,2.5\r\n",
-        "\"\";\"A\";\"-\"\rA;.;2.5\r-;1;-",
+        "\"\";\"A\";\"-\"\rA;.;2,5\r-;1;-",
     ] {
         assert_eq!(text.parse::<Costs>().unwrap(), costs, "{text}");
     }
@@ -328,7 +328,9 @@ fn tables_of_costs_are_read_in_their_dialects_and_faults_are_placed() {
     ] {
         assert!(message(text.parse::<Costs>()).contains(expected), "{text}");
     }
-    assert!(message(penny().with_costs(&costs)).contains("change to C is not given"));
+    assert!(
+        message(penny().with_costs(&costs)).contains("'C' of the alignment is not in the table")
+    );
 }
 
 #[test]
@@ -372,4 +374,13 @@ fn a_spectrum_counts_purines_and_names_what_has_no_logarithm() {
     assert!(error.contains("\"a\", \"c\"") && error.contains("logarithm"), "{error}");
     assert!(message(spectrum(&["00", "01", "02"])).contains("site 2"));
     assert!(message(spectrum(&["A"; 25])).contains("at most 24"));
+}
+
+#[test]
+fn rna_keeps_its_letter_and_either_names_the_fourth_base() {
+    let costs = Costs::from_fn("ACGT", |_, _| 2.0).unwrap();
+    let characters = of_rows(&["U", "U", "C"]).with_costs(&costs).unwrap();
+    let score = characters.score(&tree("(a,b,c);")).unwrap();
+    assert_eq!((score.sequence(3).as_deref(), score.length()), (Some("U"), 2.0));
+    assert_eq!([score.change_count('t', 'c'), score.change_count('U', 'C')], [1.0; 2]);
 }

@@ -119,3 +119,12 @@ fn errors_in_calls_give_the_line_and_the_sample() {
         assert!(error.contains(expected), "{text:?}: {error}");
     }
 }
+
+#[test]
+fn sets_that_are_not_applied_are_warned_of() {
+    let text = "#NEXUS begin data; dimensions nchar=2; format datatype=dna; matrix a AC b AG; end;\n\
+        begin assumptions; exset * bad = 2; end;";
+    let mut reader = Reader::new(text.as_bytes());
+    assert_eq!(reader.next_alignment().unwrap().unwrap().site_count(), 2);
+    assert!(reader.take_warnings()[0].to_string().starts_with("EXSET is not applied"));
+}

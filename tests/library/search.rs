@@ -165,3 +165,22 @@ fn groups_of_copies_are_joined_as_the_exhaustive_scan_joins_them() {
         .build(with_copies(1))
         .unwrap();
 }
+
+#[test]
+fn copies_that_a_reduction_tells_apart_are_copies_no_more() {
+    #[derive(Clone)]
+    struct ByPosition(Vec<f64>);
+
+    impl Reduction for ByPosition {
+        fn mu(&mut self, pair: &Pair<'_>) -> Mu<'_> {
+            self.0 = (0..pair.rows()[0].len()).map(|other| (other % 7) as f64 / 6.0).collect();
+            Mu::PerNode(&self.0)
+        }
+    }
+
+    for seed in 0..6 {
+        let method =
+            Agglomerator::new(Jumpy(random(seed), 0.0), MeanLengths, ByPosition(Vec::new()));
+        method.build(with_copies(seed)).unwrap();
+    }
+}

@@ -101,7 +101,10 @@ fn run(command: &Command, given: &Given<'_>) -> Result<(), Failure> {
 }
 
 fn main() -> ExitCode {
-    let matches = Cli::command().get_matches();
+    let of_alignments = ["parsimony", "spectrum"].into_iter();
+    let matches = of_alignments
+        .fold(Cli::command(), |all, name| all.mut_subcommand(name, reading::without_matrices))
+        .get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let given = Given(matches.subcommand().map_or(&matches, |(_, matches)| matches));
     process::prepare();

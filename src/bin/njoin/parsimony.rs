@@ -109,10 +109,12 @@ pub fn run(args: &Args, given: &Given<'_>) -> Result<(), Failure> {
         let costs: Costs = source.text()?.parse().map_err(|error| source.fail(error))?;
         characters = characters.with_costs(&costs).map_err(|error| source.fail(error))?;
     }
-    if let Some(&empty) =
-        alignment.empty_taxa().first().filter(|_| matches!(args.gaps, GapsName::Missing))
-    {
-        warn(format_args!("{:?} has no known site, and fits anywhere", alignment.labels()[empty]));
+    let empty = alignment.empty_taxa();
+    if let Some(&first) = empty.first().filter(|_| matches!(args.gaps, GapsName::Missing)) {
+        let (count, name) = (empty.len(), &alignment.labels()[first]);
+        warn(format_args!(
+            "taxa without a known site, which fit anywhere: {count}, such as {name:?}"
+        ));
     }
     let ancestors = args.ancestors.as_deref().map(|path| Output::create(Some(path))).transpose()?;
     let mut job = Job {
@@ -208,12 +210,8 @@ impl Job<'_> {
             let length = self.spelt(round.found.length);
             tell(format_args!("round {number}, length {length}, with the costs\n{}", round.costs));
         }
-        if !reweighting.has_settled {
-            note(format_args!(
-                "the costs have not settled after {} rounds",
-                reweighting.rounds.len()
-            ));
-        }
+        let how = if reweighting.has_settled { "have" } else { "have not" };
+        note(format_args!("the costs {how} settled; the length is under the last of them"));
         let last = reweighting.rounds.swap_remove(reweighting.rounds.len() - 1);
         self.characters = self.characters.clone().with_costs(&last.costs)?;
         Ok(last.found.tree)
@@ -265,18 +263,17 @@ impl Job<'_> {
         let fail = |error| self.args.alignment.fail(error);
         let score = self.characters.score(&tree).map_err(fail)?;
         self.written += 1;
-        let prefix =
-            if self.written > 1 { format!("tree{}_", self.written) } else { String::new() };
+        let gives_many = self.args.score.is_some() || self.args.exact;
+        let prefix = if gives_many { format!("tree{}_", self.written) } else { String::new() };
         let mut first_leaves = Vec::from_iter(tree.labels().iter().map(String::as_str));
         let mut names = Vec::new();
         for (node, number) in tree.joins().zip(1..) {
             let sides = Vec::from_iter(node.children().map(|child| first_leaves[child.index()]));
-            let name = node.label().map_or(format!("{prefix}node{number}"), |label| {
-                format!("{prefix}{}", label.escape_debug())
-            });
+            let name = format!("{prefix}node{number}");
+            let label = node.label().map_or(String::new(), |label| format!(" {label:?},"));
             let sequence = score.sequence(node.index()).unwrap_or_default();
             self.outputs.beside(format_args!(
-                ">{name} last ancestor of {:?} and {:?}\n{sequence}",
+                ">{name}{label} last ancestor of {:?} and {:?}\n{sequence}",
                 sides[0],
                 sides[sides.len() - 1]
             ));

@@ -370,3 +370,13 @@ pub fn advice(warning: &Warning, is_main: bool) -> Option<String> {
     };
     Some(advice.to_owned())
 }
+
+/// `command`, whose help leaves out the options that only a matrix needs.
+pub fn without_matrices(command: clap::Command) -> clap::Command {
+    let of_alignments = ["format", "explain", "first_word", "alphabet", "dot"];
+    command.mut_args(|arg| {
+        let is_idle = arg.get_help_heading() == Some("Reading")
+            && !of_alignments.contains(&arg.get_id().as_str());
+        arg.hide(is_idle)
+    })
+}

@@ -7,6 +7,7 @@ use super::taxa::{Taxa, fold};
 use super::{Context, skip_command};
 use crate::Result;
 use crate::error::ReadCause;
+use crate::io::Warning;
 use crate::io::alignment::{
     Aligned, AlignmentPolicy, Dot, Record, aliases_of, assemble, in_usual_symbols,
 };
@@ -34,6 +35,9 @@ pub(in crate::io) fn read(
             }
             _ => text.step(skip_command)?,
         }
+    }
+    if let Some(((_, doubt), command)) = alignments.first_mut().zip(context.ignored_set) {
+        doubt.get_or_insert(Warning::IgnoredSet { command });
     }
     Ok(alignments)
 }

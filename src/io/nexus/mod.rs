@@ -27,6 +27,8 @@ struct Context {
     /// The taxa that this block has linked to. Without a link it has the latest.
     linked: Option<usize>,
     characters: characters::Block,
+    /// The first command that would change how characters count.
+    ignored_set: Option<String>,
 }
 
 /// What the blocks of `text` hold: distances first, then trees, then characters.
@@ -109,6 +111,10 @@ impl Context {
                 if self.characters.has_new_taxa && ![&self.block, NO_BLOCK].contains(&wanted) =>
             {
                 self.take_taxa(scanner)?
+            }
+            "exset" | "wtset" | "typeset" => {
+                skip_command(scanner)?;
+                self.ignored_set.get_or_insert(name.to_uppercase());
             }
             "link" if self.block == wanted => self.link(&words(scanner)?, &start)?,
             // Glued to its argument, a command would be skipped as an unknown one.

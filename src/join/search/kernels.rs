@@ -192,3 +192,20 @@ pub(super) fn first_beyond(values: &[f64], limit: f64) -> Option<usize> {
     );
     if all_within { None } else { values.iter().position(|value| !within(value)) }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::hardware::simd::with_simd;
+
+    #[test]
+    fn rescaling_finds_the_largest_rise_and_magnitude_among_the_living() {
+        for place in 0..19 {
+            let (mut offsets, mut potentials) = ([2.0; 19], [0.5; 19]);
+            (offsets[place], potentials[place]) = (-20.0, -17.0);
+            offsets[(place + 5) % 19] = f64::NEG_INFINITY;
+            let found = with_simd!(simd => rescale(simd, &offsets, 0.5, &mut potentials));
+            assert_eq!((found, potentials[place]), ((7.0, 10.0), -10.0));
+        }
+    }
+}

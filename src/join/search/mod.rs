@@ -243,10 +243,12 @@ mod tests {
         }
 
         let mut random = Random::new(1);
-        let matrix = DistanceMatrix::from_fn(1500, |_, _| 1.0 + random.unit()).unwrap();
-        assert_eq!(
-            Agglomerator::new(Counting, MeanLengths, Midpoint).build(matrix).unwrap().leaf_count(),
-            1500
-        );
+        let uniform = DistanceMatrix::from_fn(1500, |_, _| 1.0 + random.unit()).unwrap();
+        let original = |taxon: usize| if taxon.is_multiple_of(5) { taxon } else { 1 };
+        let copies = DistanceMatrix::from_fn(1000, |i, j| uniform[(original(i), original(j))]);
+        for matrix in [copies.unwrap(), uniform] {
+            let method = Agglomerator::new(Counting, MeanLengths, Midpoint);
+            assert_eq!(method.build(&matrix).unwrap().leaf_count(), matrix.taxon_count());
+        }
     }
 }

@@ -7,6 +7,7 @@
 use fearless_simd::{prelude::*, u64x8};
 
 use super::level::{Branch, Level, Waiting};
+use super::screen::{FEWEST_BRANCHES, Screen};
 use crate::Result;
 use crate::hardware::bits::Bits;
 use crate::hardware::memory;
@@ -38,6 +39,7 @@ pub(super) struct Bounds {
     brings: Vec<u64>,
     /// Of a walk: the view ahead, and the places of the two that lie behind.
     open: Vec<(usize, [u16; 2])>,
+    screen: Option<Screen>,
 }
 
 /// What is known when the code is compiled, so that the usual small case runs without loops.
@@ -115,6 +117,7 @@ impl Bounds {
             sites: vec![[Bits::default(); 2]; blocks],
             least: vec![[0; 128]; leaves],
             open: Vec::new(),
+            screen: Screen::new(kernel),
             brings: vec![0; leaves],
         };
         Ok((bounds, first, level))
@@ -161,7 +164,7 @@ impl Bounds {
         level: &mut Level,
         bound: u64,
     ) {
-        let base = level.length + self.lacking(frame, level, latest);
+        let base = level.length + self.lacking(frame, &mut level.seen, latest);
         let Some(slack) = bound.checked_sub(base + 1) else { return };
         self.spread(frame, shape, level, latest);
         self.sites[..frame.blocks].iter_mut().for_each(|[forced, _]| *forced = Bits::default());
@@ -198,6 +201,19 @@ impl Bounds {
                 length: level.length + cost,
                 least: base + self.least[tightest.1][edge],
             });
+        }
+        if level.branches.len() >= FEWEST_BRANCHES
+            && level.waiting.len() > 1
+            && let Ok(mut seen) = <[Bits; 4]>::try_from(&level.seen[..])
+        {
+            let room = bound.saturating_sub(self.lacking(frame, &mut seen, leaf));
+            let mut lacking = seen;
+            for (lacking, certain) in lacking.iter_mut().zip(&self.certain) {
+                *lacking = (certain.load(frame.simd) & !lacking.load(frame.simd)).into();
+            }
+            if let Some(screen) = &mut self.screen {
+                screen.sift(frame.kernel, shape, level, &lacking, room);
+            }
         }
         level.branches.sort_by_key(|branch| branch.least);
     }
@@ -259,11 +275,11 @@ impl Bounds {
     /// Takes in the states of the latest leaf, and gives the changes that the states still lacking
     /// will cost.
     #[inline(always)]
-    fn lacking<S: Simd>(&self, frame: Frame<'_, S>, level: &mut Level, latest: usize) -> u64 {
+    fn lacking<S: Simd>(&self, frame: Frame<'_, S>, seen: &mut [Bits], latest: usize) -> u64 {
         let Frame { simd, kernel, states, .. } = frame;
-        let (none, known) = (u64x8::splat(simd, 0), &self.known[latest * level.seen.len()..]);
+        let (none, known) = (u64x8::splat(simd, 0), &self.known[latest * seen.len()..]);
         let mut cost = none;
-        for (block, seen) in level.seen.chunks_mut(states).enumerate() {
+        for (block, seen) in seen.chunks_mut(states).enumerate() {
             let [mut any_seen, mut any_lacking] = [none; 2];
             for (seen, plane) in seen.iter_mut().zip(block * states..) {
                 let now = seen.load(simd) | known[plane].load(simd);

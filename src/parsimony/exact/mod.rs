@@ -4,6 +4,7 @@ mod bounds;
 mod branching;
 mod harvest;
 mod level;
+mod screen;
 
 use std::collections::HashMap;
 use std::fmt;
@@ -114,14 +115,14 @@ impl<'a> ExactSearch<'a> {
     pub fn run(mut self, characters: &Characters) -> Result<Shortest> {
         Error::require(self.within >= 0.0, "the number of extra steps", self.within, "0 or more")?;
         if let Some([from, to, via]) = characters.costs.shortcut() {
-            let name = format_args!("the change from {from} to {to}");
-            let value = format_args!("cheaper by way of {via}");
-            return Err(Error::invalid(name, value, "the cheapest way, for an exact search"));
+            let name = format_args!("the cost from {from} to {to}");
+            let value = format_args!("more than by way of {via}");
+            return Err(Error::invalid(name, value, "no more, for an exact search"));
         }
         let taxa = Vec::from_iter(0..characters.alignment.taxon_count());
         let kernel = Kernel::new(characters, &taxa)?;
-        let expected = "a 20,000th of the largest or more, for an exact search";
-        Error::require(kernel.unit.1, "the common measure of the costs", "too fine", expected)?;
+        let expected = "about four at most, for an exact search";
+        Error::require(kernel.unit.1, "the number of digits of the costs", "too great", expected)?;
 
         let groups = copies(&kernel, taxa.len());
         Error::limit_taxa("an exact search", groups.len(), MOST_TAXA)?;
