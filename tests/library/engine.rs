@@ -254,3 +254,11 @@ fn public_types_can_cross_threads() {
         neighbor_joining::io::Reader<std::fs::File>,
     )>();
 }
+
+#[test]
+fn a_row_sum_that_overflows_names_its_taxon() {
+    let matrix =
+        DistanceMatrix::from_fn(5, |i, j| if i.max(j) == 4 { 1e308 } else { 1.0 }).unwrap();
+    let error = State::new(&matrix).unwrap_err();
+    assert!(matches!(&error, Error::Overflow { taxa, .. } if taxa == &["4"]), "{error}");
+}

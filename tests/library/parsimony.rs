@@ -384,3 +384,60 @@ fn rna_keeps_its_letter_and_either_names_the_fourth_base() {
     assert_eq!((score.sequence(3).as_deref(), score.length()), (Some("U"), 2.0));
     assert_eq!([score.change_count('t', 'c'), score.change_count('U', 'C')], [1.0; 2]);
 }
+
+#[test]
+fn the_indices_know_the_best_and_the_worst_that_ambiguous_sites_allow() {
+    let (labels, lot) = (Vec::from_iter((0..5).map(|taxon| format!("t{taxon}"))), &mut random(1));
+    let all = Vec::from_iter(
+        rooted_trees(&labels[1..]).iter().map(|text| tree(&format!("(t0,{text});"))),
+    );
+    for _ in 0..150 {
+        let characters =
+            Characters::new(&drawn(&labels, 1, b"ACRYSWKMBN", lot), Gaps::Missing).unwrap();
+        let least =
+            all.iter().map(|tree| characters.score(tree).unwrap().length()).fold(9.0, f64::min);
+        let star = characters.score(&tree("(t0,t1,t2,t3,t4);")).unwrap();
+        let most = star.length();
+        assert_eq!(star.consistency_index(), (most > 0.0).then(|| least / most));
+        assert_eq!(star.retention_index(), (most > least).then_some(0.0));
+    }
+}
+
+#[test]
+fn an_ancestor_may_have_a_state_that_only_the_costs_name() {
+    let steps = Costs::from_fn("0123", |from, to| if from == '3' || to == '3' { 1.0 } else { 5.0 })
+        .unwrap();
+    let characters = of_rows(&["0", "1", "2"]);
+    assert_eq!(characters.costs().states(), "012");
+    let score = characters.with_costs(&steps).unwrap().score(&tree("(a,b,c);")).unwrap();
+    assert_eq!(
+        (score.sequence(3).as_deref(), score.sequence(4), score.length()),
+        (Some("3"), None, 3.0)
+    );
+    let foreign = Costs::from_fn("ACGTR", |_, _| 1.0).unwrap();
+    assert!(message(penny().with_costs(&foreign)).contains("a state of the costs is R"));
+}
+
+#[test]
+fn a_change_comes_late_and_is_counted_in_shares() {
+    // The ancestor of a and b may keep the T of the root, or have either of their states.
+    let score = of_rows(&["A", "C", "T", "T"]).score(&tree("((a,b),c,d);")).unwrap();
+    assert_eq!(score.tree().to_string(), "((a:1,b:1):0,c:0,d:0);");
+    assert_close(score.change_count('T', 'A'), 2.0 / 3.0, 1e-15);
+    assert_close(score.change_count('A', 'C'), 1.0 / 3.0, 1e-15);
+}
+
+#[test]
+fn the_two_edges_at_a_root_of_no_consequence_need_their_change_together() {
+    let score = of_rows(&["A", "A", "C", "C"]).score(&tree("((a,b),(c,d));")).unwrap();
+    assert_eq!(score.collapsed().joins().count(), 2);
+}
+
+#[test]
+fn an_exact_search_holds_on_more_than_64_edges() {
+    let comb =
+        (0..40).map(|taxon| (taxon.to_string(), "C".repeat(taxon) + &"A".repeat(40 - taxon)));
+    let characters = Characters::new(&Alignment::new(comb).unwrap(), Gaps::Missing).unwrap();
+    let found = ExactSearch::new().run(&characters).unwrap();
+    assert_eq!((found.length, found.count), (39.0, Some(1)));
+}

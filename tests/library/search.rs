@@ -184,3 +184,16 @@ fn copies_that_a_reduction_tells_apart_are_copies_no_more() {
         method.build(with_copies(seed)).unwrap();
     }
 }
+
+#[test]
+fn copies_that_are_first_noticed_from_a_new_node_still_compete() {
+    for seed in 0..8 {
+        let lot = &mut random(seed);
+        let counts =
+            binary_tree(40, seed).with_lengths(|_| Some(f64::from(lot.random_range(0..3))));
+        let counts = counts.unwrap().path_lengths().unwrap();
+        let originals = Vec::from_iter((0..700).map(|_| lot.random_range(0..40)));
+        let matrix = DistanceMatrix::from_fn(700, |i, j| counts[(originals[i], originals[j])]);
+        assert_searches_agree(Agglomerator::nj(), &matrix.unwrap());
+    }
+}

@@ -62,12 +62,16 @@ impl Bounds {
         self.open.extend(new_rows.iter().map(|&row| (f64::NEG_INFINITY, row)));
         let read_before = self.cells_read;
         self.read_open_rows(landscape, &mut best);
+        // Old rows that the new ones have led to are read without their twins from here on.
+        if self.has_new_twins {
+            self.twins.compete(landscape, &mut best);
+        }
         self.settle_promising_rows(landscape, known, &mut best);
         self.read_open_rows(landscape, &mut best);
 
         let is_wasteful = 4 * (self.cells_read - read_before) > row_start(landscape.slots.len());
         // Twins that were just found will not be read again and again.
-        self.pacing.record(is_wasteful && !std::mem::take(&mut self.has_new_twins));
+        self.pacing.record(!std::mem::take(&mut self.has_new_twins) && is_wasteful);
         Some(best)
     }
 

@@ -162,3 +162,29 @@ fn are_twins<T: Scalar>(landscape: &Landscape<'_, T>, first: usize, second: usiz
             row[first] == if slot < second { later[slot] } else { row[second] }
         })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::matrix::{Triangle, pairs};
+
+    #[test]
+    fn any_one_difference_parts_twins_unless_it_is_to_the_dead() {
+        const DEAD: usize = 3;
+        let slots = Vec::from_iter((0..9).filter(|&slot| slot as usize != DEAD));
+        let offsets: [f64; 9] =
+            std::array::from_fn(|slot| if slot == DEAD { f64::NEG_INFINITY } else { 1.0 });
+        for (second, first) in pairs(9).filter(|&(a, b)| a != DEAD && b != DEAD) {
+            for odd in (0..9).filter(|&odd| odd != first && odd != second) {
+                let place = |slot: usize| if slot == second { first } else { slot };
+                let mut triangle =
+                    Triangle::<f64>::from_fn(9, |i, j| place(i).abs_diff(place(j)) as f64).unwrap();
+                triangle.set(second, odd, 20.0);
+                let (level, cells) = (fearless_simd::Level::new(), triangle.cells());
+                let landscape =
+                    Landscape { level, cells, slots: &slots, offsets: &offsets, scale: 1.0 };
+                assert_eq!(are_twins(&landscape, first, second), odd == DEAD);
+            }
+        }
+    }
+}
