@@ -103,18 +103,27 @@ fn consensus(args: &Args, sample: &mut Sample<'_>) -> Outcome {
 fn supports(args: &Args, sample: &mut Sample<'_>, onto: &Source, targets: &[Tree]) -> Outcome {
     let mut tallies: Vec<SupportTally<'_>> =
         targets.iter().map(|tree| tally_for(tree, args.support.into(), args.rooted)).collect();
+    let (mut batch, size) = (Vec::new(), 4 * rayon::current_num_threads());
     loop {
-        let batch = std::iter::from_fn(|| sample.next().transpose());
-        let batch: Vec<Tree> =
-            batch.take(4 * rayon::current_num_threads()).collect::<Result<_, _>>()?;
+        // Reading a tree takes longer than counting it, so the next are read meanwhile.
+        let mut failed = None;
+        let next = rayon::in_place_scope(|scope| {
+            scope.spawn(|_| {
+                failed = tallies
+                    .iter_mut()
+                    .find_map(|tally| Some((tally.add(&batch).err()?, tally.tree_count())));
+            });
+            std::iter::from_fn(|| sample.next().transpose())
+                .take(size)
+                .collect::<Result<Vec<_>, _>>()
+        });
+        if let Some((error, counted)) = failed {
+            let place = sample.input.place(sample.burnt + counted + 1);
+            return Err(Failure::at(format_args!("{onto} and {place}"), error));
+        }
+        batch = next?;
         if batch.is_empty() {
             break;
-        }
-        for tally in &mut tallies {
-            tally.add(&batch).map_err(|error| {
-                let place = sample.input.place(sample.burnt + tally.tree_count() + 1);
-                Failure::at(format_args!("{onto} and {place}"), error)
-            })?;
         }
     }
     let trees = tallies.iter().map(SupportTally::supported).collect::<Result<_, _>>();

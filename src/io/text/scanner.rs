@@ -145,12 +145,14 @@ impl<'a> Scanner<'a> {
     }
 }
 
-/// The bytes before the first character that `is_end`, which no letter and no `-` is.
+/// The bytes before the first character that `is_end`, which no letter, digit, `.` or `-` is.
 fn length_before(text: &str, is_end: impl Fn(char) -> bool) -> usize {
     // Most words are short, and end before a block would pay.
     let is_long = text.bytes().take(16).all(|byte| byte.is_ascii_alphabetic() || byte == b'-');
     let blocks = if is_long { text.as_bytes().as_chunks::<32>().0 } else { &[] };
     let plain = 32 * blocks.iter().take_while(|block| is_plain(&block[..])).count();
+    let is_inner = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'.';
+    let plain = plain + text.as_bytes()[plain..].iter().take_while(|byte| is_inner(byte)).count();
     text[plain..].find(is_end).map_or(text.len(), |more| plain + more)
 }
 

@@ -38,18 +38,17 @@ impl ListLayout {
     fn plain_cells<'a>(&self, line: &'a str) -> Option<[&'a str; 3]> {
         let (bytes, mut wanted, mut start) = (line.as_bytes(), [""; 3], 0);
         let is_plain = |byte: u8| (b'('..=b'~').contains(&byte);
-        let mut ends = memchr::memchr_iter(self.dialect.delimiter, bytes);
         for column in 0..self.width {
-            let end = ends.next().unwrap_or(line.len());
+            let end = end_of_cell(bytes, start, self.dialect.delimiter);
             if end <= start || !is_plain(bytes[start]) || !is_plain(bytes[end - 1]) {
                 return None;
             }
-            for (wanted, _) in wanted.iter_mut().zip(self.columns).filter(|pair| pair.1 == column) {
-                *wanted = &line[start..end];
+            if let Some(place) = self.columns.iter().position(|&own| own == column) {
+                wanted[place] = &line[start..end];
             }
             start = end + 1;
         }
-        (start > line.len() && !wanted.contains(&"")).then_some(wanted)
+        (start > line.len() && wanted.iter().all(|cell| !cell.is_empty())).then_some(wanted)
     }
 
     /// `None` for an empty line or a comment. The value's decimal mark is noted in `marks`.
@@ -116,6 +115,21 @@ impl ListLayout {
         let numbers = self.columns.map(|column| Column::Number(self.dialect.indent + column + 1));
         layout.columns.get_or_insert(numbers);
     }
+}
+
+/// The place of the first `delimiter` from `start` on, or the end. Cells are too short for a call of `memchr`.
+#[inline(always)]
+fn end_of_cell(bytes: &[u8], mut start: usize, delimiter: u8) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    while let Some(&word) = bytes.get(start..).and_then(<[u8]>::first_chunk) {
+        let others = u64::from_le_bytes(word) ^ (ONES * u64::from(delimiter));
+        let zeros = others.wrapping_sub(ONES) & !others & (ONES << 7);
+        if zeros != 0 {
+            return start + zeros.trailing_zeros() as usize / 8;
+        }
+        start += 8;
+    }
+    (start..bytes.len()).find(|&place| bytes[place] == delimiter).unwrap_or(bytes.len())
 }
 
 #[cfg(test)]
