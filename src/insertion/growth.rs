@@ -15,7 +15,7 @@ use crate::{DistanceMatrix, Error, Progress, Result, Tree, nj, sorting};
 /// The sizes of the pieces: after each round, in the passes at the end, and for the lengths.
 const AFTER_A_ROUND: usize = 128;
 const LARGEST: usize = 400;
-const AT_THE_END: [usize; 3] = [LARGEST, 90, 140];
+const AT_THE_END: [usize; 5] = [LARGEST, 90, 140, 330, 250];
 const FOR_LENGTHS: usize = 32;
 /// So many taxa are dealt with between two reports, and in one job.
 const BATCH: usize = 1 << 14;

@@ -17,7 +17,7 @@ use crate::parsimony::kernel::{Carry, Kernel};
 use crate::parsimony::shape::{Shape, down, up};
 
 /// A leaf that brings new states goes early, since only then do the conflicts over them show.
-const FOR_A_NEW_STATE: f64 = 0.4;
+const FOR_A_NEW_STATE: f64 = 0.75;
 
 pub(super) struct Bounds {
     /// Under Fitch: the states of each leaf, or none where it is missing; and those that some leaf
