@@ -181,7 +181,8 @@ def characters(folder: Path) -> None:
         path = folder / "genotypes.vcf"
         with path.open("w") as out:
             names = (f"s{sample}" for sample in range(1000))
-            print("##fileformat=VCFv4.2\n#CHROM", *"POS ID REF ALT QUAL FILTER INFO FORMAT".split(), *names, sep="\t", file=out)
+            columns = "#CHROM POS ID REF ALT QUAL FILTER INFO FORMAT".split()
+            print("##fileformat=VCFv4.2", "\t".join([*columns, *names]), sep="\n", file=out)
             for site in range(1, 100_001):
                 calls = lot.choices(["0/0", "0/1", "1/1", "./."], [60, 28, 10, 2], k=1000)
                 print("\t".join([f"1\t{site}\t.\tA\tG\t.\t.\t.\tGT", *calls]), file=out)
@@ -199,7 +200,8 @@ def insertion(folder: Path) -> None:
             command = (NJOIN, "tree", path, "--method", *method, "-o", tree)
             seconds, kilobytes = run("/usr/bin/time", "-f", "%e %M", *command).split()[-2:]
             error = float(output(NJOIN, "compare", tree, path.with_suffix(".nwk"))) / (2 * taxa - 6)
-            print(f"| {taxa}, {' '.join(method)} | {seconds} s | {int(kilobytes) // 1000} MB | {error:.3f} |", flush=True)
+            cost = f"{seconds} s | {int(kilobytes) // 1000} MB"
+            print(f"| {taxa}, {' '.join(method)} | {cost} | {error:.3f} |", flush=True)
     for path in sorted(folder.glob("real/*.fasta")):
         lengths = []
         for method in methods:
