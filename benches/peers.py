@@ -55,6 +55,11 @@ def output(*command: object) -> str:
     return subprocess.run([str(word) for word in command], check=True, capture_output=True, text=True).stdout
 
 
+def cost(*command: object) -> str:
+    seconds, kilobytes = run("/usr/bin/time", "-f", "%e %M", *command).split()[-2:]
+    return f"{seconds} s | {int(kilobytes) // 1000} MB"
+
+
 def program(name: str) -> str | None:
     path = shutil.which(name)
     if not path:
@@ -171,6 +176,17 @@ def characters(folder: Path) -> None:
         path = sequences(folder, 2000, 30_000, 0.00005)
         theirs = wall(lambda: hammingdist.from_fasta_large(str(path)).dump(str(result)))
         race("SNPs, 2,000 x 30,000; hammingdist", ours(path, "--model", "snp"), theirs)
+    path = sequences(folder, 200, 500_000, 0.00001)
+    command = (NJOIN, "tree", path, "--bootstrap", 20)
+    print(f"| 200 genomes, 20 replicates, all threads | {cost(*command)} |", flush=True)
+    if rscript := program("Rscript"):
+        path = folder / "proteins.fasta"
+        tree = "rtree(500, br = function(n) rexp(n, 30))"
+        simulate = f"set.seed(1); x = simSeq({tree}, l = 500, type = 'AA', model = 'LG')"
+        timed = f"write.phyDat(x, '{path}', 'fasta', colsep = ''); cat(system.time(dist.ml(x, 'LG'))[3])"
+        script = f"library(phangorn); {simulate}; {timed}"
+        seconds = float(output(rscript, "-e", script))
+        race("LG, 500 x 500; phangorn", ours(path, "--model", "lg"), lambda: seconds)
     if cgmlst := program("cgmlst-dists"):
         path = folder / "profiles.tsv"
         rows = [["FILE", *(f"locus{locus}" for locus in range(3000))]]
@@ -192,16 +208,16 @@ def characters(folder: Path) -> None:
 
 
 def insertion(folder: Path) -> None:
-    """No peer: time, peak memory and error on simulated sequences; balanced lengths on real ones."""
+    """Time, peak memory and error on simulated sequences; balanced lengths on real ones."""
     tree, methods = folder / "result.nwk", (["nj"], ["nj", "--refine", "nni"], ["insertion"])
     for taxa in (10_000, 100_000, 1_000_000):
         path = sequences(folder, taxa, 1000, 0.02)
         for method in methods if taxa == 10_000 else methods[2:]:
-            command = (NJOIN, "tree", path, "--method", *method, "-o", tree)
-            seconds, kilobytes = run("/usr/bin/time", "-f", "%e %M", *command).split()[-2:]
+            spent = cost(NJOIN, "tree", path, "--method", *method, "-o", tree)
             error = float(output(NJOIN, "compare", tree, path.with_suffix(".nwk"))) / (2 * taxa - 6)
-            cost = f"{seconds} s | {int(kilobytes) // 1000} MB"
-            print(f"| {taxa}, {' '.join(method)} | {cost} | {error:.3f} |", flush=True)
+            print(f"| {taxa}, {' '.join(method)} | {spent} | {error:.3f} |", flush=True)
+        if taxa == 10_000 and (fasttree := program("fasttree")):
+            print(f"| {taxa}, FastTree | {cost(fasttree, '-nt', '-noml', '-nosupport', '-fastest', path)} |")
     for path in sorted(folder.glob("real/*.fasta")):
         lengths = []
         for method in methods:

@@ -36,7 +36,8 @@ pub fn constant<T: Scalar>(
 /// seven times, until the tree fits the known distances no better. For up to 50 taxa it also
 /// starts from the tree of BIONJ\*, and keeps what fits better.
 ///
-/// **Assumes** that the distances are near those of a tree.
+/// **Assumes** that the distances are near those of a tree. Where the far pairs are missing, BIONJ then
+/// makes about a third of the errors of BIONJ\*; where random ones are, as many.
 ///
 /// **Costs** O(n²) time, about that of 5 to 20 runs of BIONJ, and room for two more matrices.
 ///

@@ -1,7 +1,7 @@
 //! Huge pages for large triangles. This is the library's only `unsafe` code.
 //!
 //! A column of a triangle lies on a different 4 KiB page at every cell, so reading one misses the
-//! TLB as well as the cache. `docs/performance.md` gives what huge pages save.
+//! TLB as well as the cache.
 
 /// Asks the kernel to back the capacity of `buffer` with huge pages. It is free to decline.
 #[cfg(all(target_os = "linux", not(miri)))]
