@@ -53,13 +53,15 @@ pub fn constant<T: Scalar>(
 ///
 /// let paths = "((a:1,b:2):3,c:4,(d:5,e:6):7);".parse::<Tree>()?.path_lengths()?;
 /// let holed = IncompleteMatrix::from_fn(5, |i, j| ((i, j) != (0, 4)).then(|| paths[(i, j)]))?;
-/// assert!((fill::estimate(&holed)?[(0, 4)] - 17.0).abs() < 0.1);
+/// assert!((fill::estimate(holed)?[(0, 4)] - 17.0).abs() < 0.1);
 /// # Ok::<(), neighbor_joining::Error>(())
 /// ```
-pub fn estimate<T: Scalar>(matrix: &IncompleteMatrix<T>) -> Result<DistanceMatrix<T>> {
-    if matrix.missing_count() == 0 {
-        return matrix.to_precision()?.into_complete();
-    }
+pub fn estimate<T: Scalar>(matrix: IncompleteMatrix<T>) -> Result<DistanceMatrix<T>> {
+    if matrix.missing_count() == 0 { matrix.into_complete() } else { estimated(&matrix) }
+}
+
+/// [`estimate`], for a `matrix` that has holes.
+pub(crate) fn estimated<T: Scalar>(matrix: &IncompleteMatrix<T>) -> Result<DistanceMatrix<T>> {
     require_linked(matrix)?;
     let mut best = refined(matrix, bridged(matrix)?)?;
     // Among few taxa, one bad bridge can bend the whole tree to itself.

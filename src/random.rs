@@ -48,16 +48,3 @@ impl Random {
         order
     }
 }
-
-/// Tries `test` on so many seeded `cases`, and shrinks one that fails.
-#[cfg(test)]
-pub(crate) fn for_all<S: proptest::strategy::Strategy>(
-    cases: u32,
-    inputs: S,
-    test: impl Fn(S::Value) -> proptest::test_runner::TestCaseResult,
-) {
-    use proptest::test_runner::{Config, RngSeed, TestRunner};
-    let rng_seed = RngSeed::Fixed(1);
-    let config = Config { cases, rng_seed, failure_persistence: None, ..Config::default() };
-    TestRunner::new(config).run(&inputs, test).unwrap();
-}

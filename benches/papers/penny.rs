@@ -1,6 +1,6 @@
 //! Penny et al. 1990, Table 1.
 
-use neighbor_joining::parsimony::{Characters, ExactSearch, Gaps};
+use neighbor_joining::parsimony::{Characters, ExactSearch, Extent, Gaps};
 use neighbor_joining::{Result, io};
 
 pub fn table() -> Result<()> {
@@ -15,7 +15,7 @@ pub fn table() -> Result<()> {
     let mut before = 0;
     for extra in [0.0, 1.0, 2.0, 28.0, 29.0] {
         let near = ExactSearch::new().within(extra).most_trees(1).run(&characters)?;
-        let count = near.count.unwrap_or_default();
+        let count = if let Extent::Counted { count, .. } = near.extent { count } else { 0 };
         println!("| {} | {} | {count} |", shortest.length + extra, count - before);
         before = count;
     }

@@ -17,7 +17,10 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[non_exhaustive]
 pub enum Error {
     /// There are fewer taxa than the task needs; perhaps none.
-    #[error("there are {found} taxa, and this needs at least {needed}")]
+    #[error("there {}, and this needs at least {needed}", match found {
+        1 => "is 1 taxon".to_owned(),
+        _ => format!("are {found} taxa"),
+    })]
     #[non_exhaustive]
     TooFewTaxa {
         /// How many there are.

@@ -1,4 +1,5 @@
-//! The bits of one cache line, which vector instructions treat at once.
+//! Sets as bits: those of one number, and those of a cache line, which vector instructions treat at
+//! once.
 
 use fearless_simd::{prelude::*, u64x8};
 
@@ -32,4 +33,18 @@ impl<S: Simd> From<u64x8<S>> for Bits {
     fn from(vector: u64x8<S>) -> Self {
         Self(vector.into())
     }
+}
+
+/// The places of the bits that are set.
+#[inline(always)]
+pub(crate) fn members(set: u128) -> impl Iterator<Item = usize> + Clone {
+    let (mut low, mut high, mut first) = (set as u64, (set >> 64) as u64, 0);
+    std::iter::from_fn(move || {
+        if low == 0 {
+            (low, high, first) = (high, 0, 64);
+        }
+        let place = (low != 0).then(|| first + low.trailing_zeros() as usize);
+        low &= low.wrapping_sub(1);
+        place
+    })
 }

@@ -77,8 +77,8 @@ impl<'a> Insertion<'a> {
     /// # Errors
     ///
     /// [`Error::TooFewTaxa`] for none, [`Error::DuplicateLabel`], [`Error::NotFinite`] for an
-    /// infinite distance, [`Error::Cancelled`]; [`Error::Unlinked`] if some taxa have no distance
-    /// to the others; [`Error::UnknownTaxon`] for a leaf of the starting tree that the source
+    /// infinite distance, [`Error::Cancelled`]; [`Error::Unlinked`], with two groups, if no taxon of
+    /// one has a distance to the other; [`Error::UnknownTaxon`] for a leaf of the starting tree that the source
     /// lacks.
     pub fn build(self, source: &dyn Source) -> Result<Tree> {
         let labels = Labels::distinct(source.labels())?;

@@ -1,12 +1,11 @@
 //! Walking a taxon to the edge that suits it.
 
 use super::neighbors::Near;
-use crate::refine::piecewise::{Arm, Links, Outline, Samples};
+use crate::refine::piecewise::{Arm, Links, Outline, Sampled, Samples};
 use crate::source::Source;
 
-/// How deep subtrees are sampled, for a step and for the choice between the ends of several walks.
+/// How deep subtrees are sampled for a step.
 const DEPTH: u32 = 2;
-const DEPTH_OF_COSTS: u32 = 4;
 /// On real sequences a walk often ends short of the best edge. So others start from the neighbours
 /// that are less than this much farther than the nearest.
 const RIVAL: f64 = 1.25;
@@ -32,10 +31,8 @@ impl<'a> Walker<'a> {
         [halves[0], halves[1], arm.reversed()]
             .into_iter()
             .for_each(|arm| samples.push(links, arm, DEPTH));
-        let mut sums = [[0.0; 2]; 3];
-        samples.add_averages(self.source, 2, &mut sums);
-        samples.add_averages(self.source, 1, &mut sums[2..]);
-        let [a_behind, b_behind, a_b] = sums.map(|[sum, total]| sum / total);
+        let [a_behind, b_behind] = samples.subtree_averages(self.source);
+        let [a_b] = samples.subtree_averages(self.source);
         let [to_a, to_b, to_behind] = samples.taxon_averages(self.source, taxon);
         let (staying, in_a, in_b) = (to_behind + a_b, to_a + b_behind, to_b + a_behind);
         // A tie, which rounding may hide, must not send it through a polytomy.
@@ -96,18 +93,20 @@ impl<'a> Walker<'a> {
         }
         let mut best = (f64::INFINITY, edges[0]);
         for &edge in edges.iter().filter(|_| edges.len() > 1) {
-            let (samples, mut across) = (&mut self.samples, [[0.0; 2]]);
-            samples.clear();
-            [edge, edge.reversed()]
-                .into_iter()
-                .for_each(|arm| samples.push(links, arm, DEPTH_OF_COSTS));
-            samples.add_averages(self.source, 1, &mut across);
-            // Twice what the tree gains in length.
-            let cost = samples.taxon_averages::<2>(self.source, taxon).iter().sum::<f64>()
-                - across[0][0] / across[0][1];
+            let cost = self.cost(links, taxon, edge);
             best = if cost < best.0 { (cost, edge) } else { best };
         }
         best.1
+    }
+
+    /// Twice what the tree gains in length with `taxon` on `edge`.
+    fn cost(&mut self, links: &Links, taxon: usize, edge: Arm) -> f64 {
+        self.samples.clear();
+        self.samples.push(links, edge, Sampled::DEPTH);
+        self.samples.push(links, edge.reversed(), Sampled::DEPTH);
+        let [across] = self.samples.subtree_averages(self.source);
+        let [ahead, behind] = self.samples.taxon_averages(self.source, taxon);
+        ahead + behind - across
     }
 
     /// The place for `taxon`, which had chosen the edge `arm` before others were put onto it.

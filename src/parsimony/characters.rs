@@ -74,8 +74,9 @@ impl Characters {
     ///
     /// # Errors
     ///
-    /// [`Error::InvalidParameter`] unless there is one weight for each site.
-    pub fn with_weights(self, weights: &[u16]) -> Result<Self> {
+    /// [`Error::InvalidParameter`] unless there is one weight for each site, and their sum is below
+    /// 2³².
+    pub fn with_weights(self, weights: &[u32]) -> Result<Self> {
         let (sites, mut sums) = (&self.patterns.of_site, vec![0; self.weights.len()]);
         let is_whole = weights.len() == sites.len();
         Error::require(is_whole, "the number of weights", weights.len(), "that of the sites")?;
@@ -83,6 +84,8 @@ impl Characters {
             .iter()
             .zip(weights)
             .for_each(|(&site, &weight)| sums[site as usize] += u64::from(weight));
+        let total: u64 = sums.iter().sum();
+        Error::require(total <= u32::MAX.into(), "the sum of the weights", total, "below 2³²")?;
         Ok(Self { weights: sums, uniform: OnceLock::new(), ..self })
     }
 
@@ -146,7 +149,7 @@ impl Characters {
         if let Some(kernel) = self.uniform.get() {
             return Ok(kernel);
         }
-        let kernel = Kernel::uniform(self, &Vec::from_iter(0..self.alignment.taxon_count()))?;
+        let kernel = Kernel::uniform(self)?;
         Ok(self.uniform.get_or_init(|| kernel))
     }
 
@@ -258,18 +261,4 @@ impl fmt::Debug for Characters {
             .field("costs", &self.costs)
             .finish_non_exhaustive()
     }
-}
-
-/// The places of the bits that are set.
-#[inline(always)]
-pub(super) fn members(set: u128) -> impl Iterator<Item = usize> + Clone {
-    let (mut low, mut high, mut first) = (set as u64, (set >> 64) as u64, 0);
-    std::iter::from_fn(move || {
-        if low == 0 {
-            (low, high, first) = (high, 0, 64);
-        }
-        let place = (low != 0).then(|| first + low.trailing_zeros() as usize);
-        low &= low.wrapping_sub(1);
-        place
-    })
 }

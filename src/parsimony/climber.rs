@@ -138,7 +138,7 @@ mod tests {
             (taxon.to_string(), Vec::from_iter(symbols))
         };
         let alignment = Alignment::new((0..taxa).map(row)).unwrap();
-        let weights = Vec::from_iter((0..alignment.site_count()).map(|_| random.below(6) as u16));
+        let weights = Vec::from_iter((0..alignment.site_count()).map(|_| random.below(6) as u32));
         let costs = Costs::from_fn("ACGT-", |from, to| match seed % 4 {
             0 => 1.0,
             1 => f64::from((from as u8).abs_diff(to as u8)),
@@ -155,7 +155,7 @@ mod tests {
             let characters = characters(seed);
             let taxa = Vec::from_iter(0..characters.alignment.taxon_count());
             let (kernel, groups) = (
-                Kernel::new(&characters, &taxa).unwrap(),
+                Kernel::new(&characters).unwrap(),
                 Vec::from_iter(taxa.iter().map(|&taxon| vec![taxon])),
             );
             let counted = |shape: &Shape| {

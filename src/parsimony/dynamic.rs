@@ -7,7 +7,7 @@ use crate::{Error, Result};
 const GREATEST_COST: f64 = 100.0;
 
 /// One search of a [`Reweighting`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Round {
     /// The costs under which it searched.
@@ -17,7 +17,7 @@ pub struct Round {
 }
 
 /// The result of [`Search::reweigh`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Reweighting {
     /// One or more. The last has the result.
@@ -43,8 +43,9 @@ impl Search<'_> {
         Error::require(most_rounds > 0, "the number of rounds", 0, "at least 1")?;
         let (mut characters, mut rounds) = (characters.clone(), Vec::<Round>::new());
         loop {
-            let found = self.run_from(&characters, rounds.last().map(|round| &round.found.tree))?;
-            let next = costs_from(&characters.score(&found.tree)?, characters.costs.states())?;
+            let found =
+                self.run_from(&characters, rounds.last().map(|round| round.found.score.tree()))?;
+            let next = costs_from(&found.score, characters.costs.states())?;
             let (has_settled, is_cancelled) = (next == characters.costs, found.is_cancelled);
             rounds.push(Round { costs: characters.costs.clone(), found });
             if is_cancelled

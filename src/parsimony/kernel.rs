@@ -9,9 +9,8 @@ use std::sync::Arc;
 use fearless_simd::{prelude::*, u16x32, u64x8};
 
 use super::Characters;
-use super::characters::members;
 use crate::Result;
-use crate::hardware::bits::Bits;
+use crate::hardware::bits::{Bits, members};
 use crate::hardware::memory;
 use crate::random::Random;
 
@@ -48,17 +47,24 @@ pub(super) struct Kernel {
 }
 
 impl Kernel {
-    /// For the sequences of `taxa`, in that order.
-    pub(super) fn new(characters: &Characters, taxa: &[usize]) -> Result<Self> {
+    pub(super) fn new(characters: &Characters) -> Result<Self> {
         match characters.costs.uniform() {
-            Some(cost) => Ok(Self { unit: (cost, true), ..Self::uniform(characters, taxa)? }),
-            None => Self::with_costs(characters, taxa),
+            Some(cost) => Ok(Self { unit: (cost, true), ..characters.uniform_kernel()?.clone() }),
+            None => Self::with_costs(characters),
         }
     }
 
+    /// With the leaves of `taxa` alone, in that order, and any that marks the root.
+    pub(super) fn of_taxa(&self, taxa: impl Iterator<Item = usize>) -> Self {
+        let kept = taxa.chain(self.is_rooted.then_some(self.leaf_count - 1));
+        let leaves = Vec::from_iter(kept.flat_map(|leaf| self.leaf(leaf)).copied());
+        Self { leaf_count: leaves.len() / self.stride, leaves: leaves.into(), ..self.clone() }
+    }
+
     /// As if every change cost 1.
-    pub(super) fn uniform(characters: &Characters, taxa: &[usize]) -> Result<Self> {
-        let (mut fixed_length, mut kept) = (0, Vec::new());
+    pub(super) fn uniform(characters: &Characters) -> Result<Self> {
+        let (taxa, mut fixed_length, mut kept) =
+            (characters.alignment.taxon_count(), 0, Vec::new());
         for (pattern, weight) in characters.weights.iter().enumerate() {
             match characters.range_of_steps(pattern) {
                 [least, most] if least == most => fixed_length += weight * least,
@@ -66,15 +72,14 @@ impl Kernel {
             }
         }
         // Each site numbers its own states, so that few planes do for proteins too.
-        let used =
-            |pattern| taxa.iter().fold(0, |all, &taxon| all | characters.set(pattern, taxon));
+        let used = |pattern| (0..taxa).fold(0, |all, taxon| all | characters.set(pattern, taxon));
         let states =
             kept.iter().map(|&pattern| used(pattern).count_ones() as usize).fold(4, usize::max);
         let slots = Slots::new(characters, &kept, Bits::SITES);
-        let (mut kernel, mut leaves) = Self::empty(&slots, states, taxa.len())?;
+        let (mut kernel, mut leaves) = Self::empty(&slots, states, taxa)?;
         for (slot, pattern) in slots.filled() {
             let (used, first) = (used(pattern), slot / Bits::SITES * states);
-            for (view, &taxon) in leaves.chunks_mut(kernel.stride).zip(taxa) {
+            for (view, taxon) in leaves.chunks_mut(kernel.stride).zip(0..taxa) {
                 let planes = &mut view[first..first + states];
                 match characters.set(pattern, taxon) {
                     0 => planes.iter_mut().for_each(|plane| plane.set(slot)),
@@ -88,7 +93,8 @@ impl Kernel {
         Ok(kernel)
     }
 
-    fn with_costs(characters: &Characters, taxa: &[usize]) -> Result<Self> {
+    fn with_costs(characters: &Characters) -> Result<Self> {
+        let taxa = characters.alignment.taxon_count();
         let (costs, states) = (&characters.costs, characters.costs.states().len());
         let (unit, is_rooted) = (unit_of(&costs.cells), costs.root_matters());
         let units = Vec::from_iter(costs.cells.iter().map(|cost| (cost / unit.0).round() as u16));
@@ -98,10 +104,9 @@ impl Kernel {
             &Vec::from_iter((0..characters.weights.len()).filter(varies)),
             32,
         );
-        let (kernel, mut leaves) =
-            Self::empty(&slots, states, taxa.len() + usize::from(is_rooted))?;
+        let (kernel, mut leaves) = Self::empty(&slots, states, taxa + usize::from(is_rooted))?;
         for (slot, pattern) in slots.filled() {
-            for (view, &taxon) in leaves.chunks_mut(kernel.stride).zip(taxa) {
+            for (view, taxon) in leaves.chunks_mut(kernel.stride).zip(0..taxa) {
                 let set = members(characters.set(pattern, taxon).into());
                 for (lanes, row) in view[slot / 32 * states..].iter_mut().zip(units.chunks(states))
                 {
@@ -255,13 +260,11 @@ impl Kernel {
         cost.reduce_sum()
     }
 
-    /// The intersection, or the union where that is empty.
     #[inline(always)]
     fn unite_sets<S: Simd>(&self, simd: S, a: &[Bits], b: &[Bits], out: &mut [Bits]) {
         let apart = self.clash(simd, a, b);
         for ((a, b), out) in a.iter().zip(b).zip(out) {
-            let (a, b) = (a.load(simd), b.load(simd));
-            *out = (a & b | (a | b) & apart).into();
+            *out = fitch(a.load(simd), b.load(simd), apart).into();
         }
     }
 
@@ -285,6 +288,12 @@ impl Kernel {
             *out = Bits::from((cost - least).bitcast::<u64x8<S>>());
         }
     }
+}
+
+/// One plane of the intersection of two sets, or of their union at the sites where they are `apart`.
+#[inline(always)]
+pub(super) fn fitch<S: Simd>(a: u64x8<S>, b: u64x8<S>, apart: u64x8<S>) -> u64x8<S> {
+    a & b | (a | b) & apart
 }
 
 #[inline(always)]

@@ -11,9 +11,9 @@
 //! let characters = Characters::new(&alignment, Gaps::Missing)?;
 //! assert_eq!(characters.length(&"((a,c),(b,d));".parse()?)?, 5.0);
 //!
-//! let found = Search::new().run(&characters)?;
-//! assert_eq!(found.length, 3.0);
-//! assert!(found.tree.is_equivalent_to(&"((a:0,b:1):2,c:0,d:0);".parse()?));
+//! let best = Search::new().run(&characters)?.score;
+//! assert_eq!(best.length(), 3.0);
+//! assert!(best.tree().is_equivalent_to(&"((a:0,b:1):2,c:0,d:0);".parse()?));
 //! # Ok::<(), neighbor_joining::Error>(())
 //! ```
 
@@ -36,7 +36,7 @@ mod views;
 pub use characters::{Characters, Gaps};
 pub use costs::Costs;
 pub use dynamic::{Reweighting, Round};
-pub use exact::{ExactSearch, Shortest};
+pub use exact::{ExactSearch, Extent, Shortest};
 pub use score::{Change, Score};
 pub use search::{Found, Search};
 pub use spectrum::{Spectrum, SplitWeights};

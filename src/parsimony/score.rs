@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::Characters;
-use super::characters::members;
 use super::site::Site;
+use crate::hardware::bits::members;
 use crate::hardware::memory;
 use crate::{Result, Tree};
 

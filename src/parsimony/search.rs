@@ -3,12 +3,13 @@
 use std::fmt;
 use std::ops::ControlFlow;
 
-use super::Characters;
 use super::climber::Climber;
 use super::kernel::Kernel;
 use super::shape::Shape;
+use super::{Characters, Score};
 use crate::hardware::threads;
 use crate::insertion::Insertion;
+use crate::progress::unwatched;
 use crate::random::Random;
 use crate::sequence::{DistanceEstimator, Model, Undefined};
 use crate::{DistanceMatrix, Progress, Result, Tree, nj};
@@ -37,25 +38,23 @@ const ROUNDS_APART: u64 = 4;
 pub struct Search<'a> {
     seed: u64,
     effort: f64,
-    watcher: Option<Box<dyn FnMut(Progress) -> ControlFlow<()> + 'a>>,
+    watcher: Box<dyn FnMut(Progress) -> ControlFlow<()> + 'a>,
 }
 
 /// The result of a [`Search`].
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Found {
-    /// Binary, with the edge lengths of its [`Score`](super::Score). Its leaves are the taxa in
-    /// their order. It is rooted if the root matters.
-    pub tree: Tree,
-    /// Its length.
-    pub length: f64,
+    /// The [tree](Score::tree), its length and its history. The tree is binary, and rooted if the
+    /// root matters. Its leaves are the taxa in their order.
+    pub score: Score,
     /// Whether the watcher ended the search early.
     pub is_cancelled: bool,
 }
 
 impl Default for Search<'_> {
     fn default() -> Self {
-        Self { seed: 1, effort: 1.0, watcher: None }
+        Self { seed: 1, effort: 1.0, watcher: Box::new(unwatched) }
     }
 }
 
@@ -79,9 +78,10 @@ impl<'a> Search<'a> {
     }
 
     /// Reports each round to `watcher`, with the total that holds unless a shorter tree turns up.
-    /// If it cancels, the result is the best tree so far.
+    /// The first report comes once the four trees have descended. If it cancels, the result is the
+    /// best tree so far.
     pub fn watcher(mut self, watcher: impl FnMut(Progress) -> ControlFlow<()> + 'a) -> Self {
-        self.watcher = Some(Box::new(watcher));
+        self.watcher = Box::new(watcher);
         self
     }
 
@@ -106,9 +106,8 @@ impl<'a> Search<'a> {
         let (labels, mut is_cancelled) = (&characters.alignment.labels, false);
         let mut tree = start.map_or_else(|| by_distances(characters), |start| Ok(start.clone()))?;
         if labels.len() > 2 {
-            let taxa = Vec::from_iter(0..labels.len());
-            let groups = Vec::from_iter(taxa.iter().map(|&taxon| vec![taxon]));
-            let mut kernels = vec![Kernel::new(characters, &taxa)?];
+            let groups = Vec::from_iter((0..labels.len()).map(|taxon| vec![taxon]));
+            let mut kernels = vec![Kernel::new(characters)?];
             // Equal costs are so much faster that they pay as a first stage.
             if !kernels[0].is_uniform() && start.is_none() {
                 kernels.insert(0, characters.uniform_kernel()?.clone());
@@ -118,8 +117,7 @@ impl<'a> Search<'a> {
                 tree = self.climb(kernel, start, &mut is_cancelled)?.0.to_tree(labels, &groups);
             }
         }
-        let score = characters.score(&tree)?;
-        Ok(Found { tree: score.tree().clone(), length: score.length(), is_cancelled })
+        Ok(Found { score: characters.score(&tree)?, is_cancelled })
     }
 
     /// The shortest tree found, and its length.
@@ -151,8 +149,7 @@ impl<'a> Search<'a> {
                 );
             }
             let progress = Progress::new(round, Some(last));
-            *is_cancelled = *is_cancelled
-                || self.watcher.as_mut().is_some_and(|watcher| watcher(progress).is_break());
+            *is_cancelled = *is_cancelled || (self.watcher)(progress).is_break();
             if round == last || *is_cancelled {
                 break;
             }

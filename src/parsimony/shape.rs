@@ -94,14 +94,8 @@ impl Shape {
     /// Without lengths. Leaf k stands for the taxa `groups[k]`, which hang from one node. A top for
     /// which there is no group marks the root.
     pub(super) fn to_tree(&self, labels: &Labels, groups: &[Vec<usize>]) -> Tree {
-        let (mut builder, mut nodes) =
-            (TreeBuilder::new(labels.clone()), vec![0; self.parents.len()]);
-        for (node, group) in nodes.iter_mut().zip(groups) {
-            *node = match group[..] {
-                [only] => only,
-                _ => builder.join(group.iter().map(|&taxon| (taxon, None))),
-            };
-        }
+        let (mut builder, mut nodes) = hung(labels, groups);
+        nodes.resize(self.parents.len(), 0);
         let (root, top) = (self.root(), (groups.len() == self.leaves).then(|| self.top()));
         for node in self.preorder().into_iter().rev() {
             let above = top.filter(|_| node == root);
@@ -114,6 +108,25 @@ impl Shape {
         }
         builder.finish()
     }
+}
+
+/// The one tree of fewer than three `groups`.
+pub(super) fn star(labels: &Labels, groups: &[Vec<usize>]) -> Tree {
+    let (mut builder, tops) = hung(labels, groups);
+    if tops.len() > 1 {
+        builder.join(tops.into_iter().map(|top| (top, None)));
+    }
+    builder.finish()
+}
+
+/// The start of a tree in which the taxa of each group hang from one node, and those nodes.
+fn hung(labels: &Labels, groups: &[Vec<usize>]) -> (TreeBuilder, Vec<usize>) {
+    let mut builder = TreeBuilder::new(labels.clone());
+    let tops = Vec::from_iter(groups.iter().map(|group| match group[..] {
+        [only] => only,
+        _ => builder.join(group.iter().map(|&taxon| (taxon, None))),
+    }));
+    (builder, tops)
 }
 
 /// A shape, or whatever must follow its changes.

@@ -1,6 +1,6 @@
 //! Hadamard conjugation for two states (Hendy and Penny 1993; Penny et al. 1990).
 
-use super::characters::members;
+use crate::hardware::bits::members;
 use crate::hardware::memory;
 use crate::matrix::Labels;
 use crate::sequence::{Alignment, Alphabet};

@@ -35,7 +35,7 @@ fn estimates_keep_what_is_known_and_come_near_the_tree() {
         for matrix in
             [holed(&exact, |distance| distance < cutoff), holed(&exact, |_| lot.random_bool(0.9))]
         {
-            let filled = fill::estimate(&matrix).unwrap();
+            let filled = fill::estimate(matrix.clone()).unwrap();
             assert!(
                 pairs().all(|(i, j)| matrix.get(i, j).is_none_or(|known| known == filled[(i, j)]))
             );
@@ -56,13 +56,13 @@ fn estimates_keep_what_is_known_and_come_near_the_tree() {
 #[test]
 fn identical_taxa_and_a_chain_of_links_are_filled() {
     let chain = IncompleteMatrix::from_fn(40, |i, j| (i.abs_diff(j) == 1).then_some(0.0)).unwrap();
-    assert_eq!(fill::estimate(&chain).unwrap()[(0, 39)], 0.0);
+    assert_eq!(fill::estimate(chain).unwrap()[(0, 39)], 0.0);
 }
 
 #[test]
 fn groups_without_a_link_are_listed() {
     let matrix = IncompleteMatrix::from_fn(4, |i, j| (i % 2 == j % 2).then_some(1.0)).unwrap();
-    let Err(Error::Unlinked { groups, .. }) = fill::estimate(&matrix) else { panic!() };
+    let Err(Error::Unlinked { groups, .. }) = fill::estimate(matrix) else { panic!() };
     assert_eq!(groups, [["0", "2"], ["1", "3"]]);
 }
 
@@ -70,6 +70,6 @@ fn groups_without_a_link_are_listed() {
 fn a_lone_hole_among_few_taxa_gets_the_distance_that_the_others_force() {
     let line = [0.0_f64, 1.0, 5.0, 7.0, 20.0];
     let distance = |i: usize, j: usize| (i.abs_diff(j) < 4).then(|| (line[i] - line[j]).abs());
-    let filled = fill::estimate(&IncompleteMatrix::from_fn(5, distance).unwrap()).unwrap();
+    let filled = fill::estimate(IncompleteMatrix::from_fn(5, distance).unwrap()).unwrap();
     assert!((filled[(0, 4)] - 20.0).abs() < 1e-9, "{filled:?}");
 }

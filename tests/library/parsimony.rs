@@ -3,13 +3,19 @@
 use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
-use neighbor_joining::parsimony::{Characters, Costs, ExactSearch, Gaps, Search, Spectrum};
+use neighbor_joining::parsimony::{
+    Characters, Costs, ExactSearch, Extent, Gaps, Search, Shortest, Spectrum,
+};
 use neighbor_joining::sequence::{Alignment, Alphabet, Substitution};
 use neighbor_joining::simulate::Simulator;
 use neighbor_joining::{Error, Tree, compare, io};
 use rand::RngExt;
 
 use crate::common::*;
+
+fn counted(shortest: &Shortest) -> Option<u64> {
+    if let Extent::Counted { count, .. } = shortest.extent { Some(count) } else { None }
+}
 
 fn penny() -> Characters {
     let alignment = io::read_alignment(&include_bytes!("../data/penny-table-1.fasta")[..]).unwrap();
@@ -213,18 +219,27 @@ fn branch_and_bound_equals_the_enumeration_of_all_trees() {
                     .filter(|side| (1..labels.len()).contains(&side.len())),
             )
         };
-        assert_eq!((found.length, found.count), (least, Some(near.len() as u64)), "seed {seed}");
+        assert_eq!(
+            (found.length, counted(&found)),
+            (least, Some(near.len() as u64)),
+            "seed {seed}"
+        );
         assert_eq!(
             BTreeSet::from_iter(found.trees.iter().map(shape)),
             near.iter().map(shape).collect(),
             "seed {seed}"
         );
+        let Extent::Counted { consensus, .. } = found.extent else { panic!() };
         assert_eq!(
-            Some(shape(&found.consensus.unwrap())),
+            Some(shape(&consensus)),
             near.iter().map(shape).reduce(|a, b| &a & &b),
             "seed {seed}"
         );
-        assert_eq!(Search::new().seed(seed).run(&characters).unwrap().length, least, "seed {seed}");
+        assert_eq!(
+            Search::new().seed(seed).run(&characters).unwrap().score.length(),
+            least,
+            "seed {seed}"
+        );
     }
 }
 
@@ -232,13 +247,13 @@ fn branch_and_bound_equals_the_enumeration_of_all_trees() {
 fn pennys_table_has_one_tree_of_28_steps_33_of_29_and_175_of_30() {
     let found = ExactSearch::new().within(2.0).run(&penny()).unwrap();
     let count = |steps| found.trees.iter().filter(|tree| tree.total_length() == steps).count();
-    assert_eq!(([28.0, 29.0, 30.0].map(count), found.count), ([1, 33, 175], Some(209)));
+    assert_eq!(([28.0, 29.0, 30.0].map(count), counted(&found)), ([1, 33, 175], Some(209)));
     let best =
         tree("(Opossum,Kangaroo,((Rodent,((Monkey,Human),Rabbit)),(Dog,(Pig,(Cow,Horse)))));");
     assert_eq!(compare::robinson_foulds(&found.trees[0], &best).unwrap().distance(), 0);
 
     let few = ExactSearch::new().within(2.0).most_trees(3).run(&penny()).unwrap();
-    assert_eq!((few.length, few.trees.len(), few.count), (28.0, 3, Some(209)));
+    assert_eq!((few.length, few.trees.len(), counted(&few)), (28.0, 3, Some(209)));
 }
 
 #[test]
@@ -248,13 +263,14 @@ fn hosts_of_copies_give_a_consensus_and_no_count() {
     let found = ExactSearch::new()
         .run(&Characters::new(&Alignment::new(rows).unwrap(), Gaps::Missing).unwrap())
         .unwrap();
-    assert_eq!((found.length, found.count), (4.0, None));
-    assert_eq!(found.consensus.unwrap().joins().count(), 4);
+    assert_eq!((found.length, counted(&found)), (4.0, None));
+    let Extent::CopiesTogether { consensus, .. } = found.extent else { panic!() };
+    assert_eq!(consensus.joins().count(), 4);
     for rows in [&["A"][..], &["A", "A"], &["A", "C"], &["A", "A", "A"]] {
         let length = f64::from(rows.contains(&"C"));
         let found = ExactSearch::new().run(&of_rows(rows)).unwrap();
-        assert_eq!((found.length, found.count), (length, Some(1)));
-        assert_eq!(Search::new().run(&of_rows(rows)).unwrap().length, length);
+        assert_eq!((found.length, counted(&found)), (length, Some(1)));
+        assert_eq!(Search::new().run(&of_rows(rows)).unwrap().score.length(), length);
     }
 }
 
@@ -283,9 +299,14 @@ fn a_search_depends_on_its_seed_alone_and_keeps_its_best_if_cancelled() {
     let characters = noise(70, 40);
     let search = || Search::new().seed(3).effort(0.3);
     let found = on_threads(1, || search().run(&characters).unwrap());
-    assert_eq!(found, on_threads(3, || search().run(&characters).unwrap()));
+    assert_eq!(
+        found.score.tree(),
+        on_threads(3, || search().run(&characters).unwrap()).score.tree()
+    );
     let early = search().watcher(|_| ControlFlow::Break(())).run(&characters).unwrap();
-    assert!(early.is_cancelled && !found.is_cancelled && early.length > found.length);
+    assert!(
+        early.is_cancelled && !found.is_cancelled && early.score.length() > found.score.length()
+    );
     assert_eq!(characters.length(&early.tree).unwrap(), early.length);
 }
 
@@ -298,9 +319,9 @@ fn dynamic_weighting_settles_on_costs_that_follow_the_counts() {
     let result = Search::new().reweigh(&characters, 20).unwrap();
     let last = result.rounds.last().unwrap();
     assert!(result.has_settled && result.rounds[0].costs == *characters.costs());
-    assert_eq!(compare::robinson_foulds(&last.found.tree, &truth).unwrap().distance(), 0);
+    assert_eq!(compare::robinson_foulds(last.found.score.tree(), &truth).unwrap().distance(), 0);
 
-    let score = characters.with_costs(&last.costs).unwrap().score(&last.found.tree).unwrap();
+    let score = characters.with_costs(&last.costs).unwrap().score(last.found.score.tree()).unwrap();
     let paid = |a, b| {
         last.costs.get(a, b).unwrap() * (score.change_count(a, b) + score.change_count(b, a))
     };
@@ -439,5 +460,31 @@ fn an_exact_search_holds_on_more_than_64_edges() {
         (0..40).map(|taxon| (taxon.to_string(), "C".repeat(taxon) + &"A".repeat(40 - taxon)));
     let characters = Characters::new(&Alignment::new(comb).unwrap(), Gaps::Missing).unwrap();
     let found = ExactSearch::new().run(&characters).unwrap();
-    assert_eq!((found.length, found.count), (39.0, Some(1)));
+    assert_eq!((found.length, counted(&found)), (39.0, Some(1)));
+}
+
+#[test]
+fn weights_may_be_as_large_as_the_counts_of_a_genome() {
+    let (characters, tree) = (of_rows(&["AA", "AC", "CA", "CC"]), tree("((a,b),(c,d));"));
+    let heavy = characters.clone().with_weights(&[4_000_000_000, 70_000]).unwrap();
+    assert_eq!(heavy.length(&tree).unwrap(), 4_000_140_000.0);
+    assert_eq!(Search::new().run(&heavy).unwrap().score.length(), 4_000_140_000.0);
+    assert_eq!(ExactSearch::new().run(&heavy).unwrap().length, 4_000_140_000.0);
+    assert!(message(characters.with_weights(&[u32::MAX, 1])).contains("sum of the weights"));
+}
+
+#[test]
+fn the_closest_tree_keeps_copies_together_and_takes_one_of_two_tied_splits() {
+    let closest = |variable: &[&str]| {
+        let rows = variable.iter().map(|row| format!("{row}{}", "A".repeat(40)));
+        let alignment = Alignment::new(('a'..).map(String::from).zip(rows)).unwrap();
+        let weights = Spectrum::of_alignment(&alignment).unwrap().corrected().unwrap();
+        weights.closest_tree().unwrap()
+    };
+    let with_copies = closest(&["AA", "AA", "AA", "CC", "CC"]);
+    let paths = with_copies.path_lengths().unwrap();
+    assert_eq!([paths[(0, 1)], paths[(1, 2)], paths[(3, 4)]], [0.0; 3]);
+    assert_close(paths[(0, 3)], -(1.0 - 4.0 / 42.0_f64).ln() / 2.0, 1e-12);
+    assert_eq!(closest(&["AA", "AC", "CA", "CC"]).joins().count(), 2);
+    assert_eq!(closest(&["A", "A", "A", "A"]).total_length(), 0.0);
 }

@@ -58,11 +58,13 @@ fn errors_give_the_line_and_the_taxon() {
 fn the_dialects_of_each_format_give_one_alignment() {
     for text in [
         "#NEXUS\nbegin taxa; taxlabels a_1 b; end;\nbegin characters; dimensions nchar=6;\n\
-         format datatype=dna interleave gap=: matchchar=_ equate=\"Z={AG}\";\nmatrix\n'A 1' AC[x]G\nb _{CT}:\n\na_1 T Z A\nb _(AG)C\n;end;",
+         format datatype=dna interleave gap=: matchchar=_ equate=\"Z={AG}\";\nmatrix\n\
+         'A 1' AC[x]G\nb _{CT}:\n\na_1 T Z A\nb _(AG)C\n;end;",
         "#NEXUS\nbegin data; dimensions ntax=2 nchar=6; format datatype=dna; matrix a_1\nACG\nTRA b AY-TRC; end;",
         "CLUSTAL W (1.83) multiple sequence alignment\n\na_1 ACG 3\nb   AY- 2\n    *\n\na_1 TRA 6\nb   TRC 5\n",
         "# STOCKHOLM 1.0\n#=GS b DE x\na_1 ACG\nb   AY-\n#=GC SS_cons <.>\n\na_1 TRA\nb   TRC\n//\n",
-        "#MEGA\n!Format DataType=DNA indel=_;\n#a_1_{group} ACG\n#b \"note\" .Y_\n!Gene=two;\n#a_1_{group} TRA\n#b ..C\n",
+        "#MEGA\n!Format DataType=DNA indel=_;\n\
+         #a_1_{group} ACG\n#b \"note\" .Y_\n!Gene=two;\n#a_1_{group} TRA\n#b ..C\n",
         "2 6\na_1  1 ACG TRA\nb    1 AYO TRC\n",
     ] {
         let alignment =
@@ -127,4 +129,12 @@ fn sets_that_are_not_applied_are_warned_of() {
     let mut reader = Reader::new(text.as_bytes());
     assert_eq!(reader.next_alignment().unwrap().unwrap().site_count(), 2);
     assert!(reader.take_warnings()[0].to_string().starts_with("EXSET is not applied"));
+}
+
+#[test]
+fn interleaved_names_that_differ_only_in_case_stay_apart() {
+    let text = "#NEXUS\nbegin data; dimensions ntax=2 nchar=4; format datatype=dna interleave;\n\
+        matrix\nX AC\nx GT\n\nX AA\nx GG\n;end;";
+    let alignment = read_alignment(text.as_bytes()).unwrap();
+    assert!(alignment.sequences().eq([b"ACAA", b"GTGG"]), "{alignment:?}");
 }

@@ -115,7 +115,7 @@ impl Characters for Calls {
     }
 
     fn sites(&self) -> (usize, usize) {
-        (self.complete_sites().map_or(0, |complete| complete.site_count()), self.site_count())
+        (self.complete_site_count(), self.site_count())
     }
 
     fn source(&self, measure: &Measure) -> Result<Box<dyn Source>> {

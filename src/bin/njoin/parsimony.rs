@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{ValueEnum, value_parser};
 use neighbor_joining::compare::SupportKind;
-use neighbor_joining::parsimony::{Characters, Costs, ExactSearch, Gaps, Score, Search};
+use neighbor_joining::parsimony::{Characters, Costs, ExactSearch, Extent, Gaps, Score, Search};
 use neighbor_joining::resample::Resampling;
 use neighbor_joining::sequence::Alignment;
 use neighbor_joining::{Error, Result, Tree};
@@ -156,7 +156,7 @@ impl Job<'_> {
             let length =
                 self.characters.length(&tree).map_err(|error| Failure::at(place, error))?;
             self.outputs.main(self.spelt(length))?;
-            self.write_ancestors(tree)?;
+            self.write_ancestors(tree, None)?;
         }
         Ok(())
     }
@@ -170,51 +170,55 @@ impl Job<'_> {
         let shortest = search.watcher(Task::new("searching").watcher()).run(&self.characters);
         let shortest = shortest.map_err(|error| self.args.alignment.fail(error).hinted(hint))?;
         tell(format_args!("length: {}", self.spelt(shortest.length)));
-        shortest.count.inspect(|count| tell(format_args!("trees: {count}")));
-        let is_whole = shortest.count == Some(shortest.trees.len() as u64);
-        let (trees, which) = match (shortest.count, shortest.consensus) {
-            _ if is_whole => (shortest.trees, None),
-            (Some(_), Some(consensus)) => (vec![consensus], Some("their strict consensus")),
-            (None, Some(consensus)) => (
+        if let Extent::Counted { count, .. } = shortest.extent {
+            tell(format_args!("trees: {count}"));
+        }
+        let (trees, which) = match shortest.extent {
+            Extent::Counted { count, .. } if count == shortest.trees.len() as u64 => {
+                (shortest.trees, None)
+            }
+            Extent::Counted { consensus, .. } => (vec![consensus], Some("their strict consensus")),
+            Extent::CopiesTogether { consensus, .. } => (
                 vec![consensus],
                 Some("the strict consensus of those that keep copies of a sequence together"),
             ),
-            (_, None) => (shortest.trees, Some("only a part of them")),
+            _ => (shortest.trees, Some("only a part of them")),
         };
         which.inspect(|which| {
             warn(format_args!("there are too many trees to hold; this is {which}"))
         });
-        trees.into_iter().try_for_each(|tree| self.write(tree))
+        trees.into_iter().try_for_each(|tree| self.write(tree, None))
     }
 
     fn search(&mut self, alignment: &Alignment) -> Result<(), Failure> {
         let args = self.args;
         let fail = |error| args.alignment.fail(error);
-        let mut tree = self.shortest().map_err(fail)?;
-        self.report(&self.characters.score(&tree).map_err(fail)?);
+        let score = self.shortest().map_err(fail)?;
+        self.report(&score);
+        let mut tree = score.tree().clone();
         if let Some(count) = args.bootstrap {
             tree = self.supported(&tree, alignment, count.into()).map_err(fail)?;
         }
-        self.write(tree)
+        self.write(tree, Some(score))
     }
 
     /// Under dynamic weighting it leaves the costs of the last round in force.
-    fn shortest(&mut self) -> Result<Tree> {
+    fn shortest(&mut self) -> Result<Score> {
         let search = Search::new().seed(self.args.seed).effort(self.args.effort);
         let search = search.watcher(Task::new("searching").watcher());
         if !self.args.dynamic {
-            return Ok(search.run(&self.characters)?.tree);
+            return Ok(search.run(&self.characters)?.score);
         }
         let mut reweighting = search.reweigh(&self.characters, MOST_ROUNDS)?;
         for (round, number) in reweighting.rounds.iter().zip(1..) {
-            let length = self.spelt(round.found.length);
+            let length = self.spelt(round.found.score.length());
             tell(format_args!("round {number}, length {length}, with the costs\n{}", round.costs));
         }
         let how = if reweighting.has_settled { "have" } else { "have not" };
         note(format_args!("the costs {how} settled; the length is under the last of them"));
         let last = reweighting.rounds.swap_remove(reweighting.rounds.len() - 1);
         self.characters = self.characters.clone().with_costs(&last.costs)?;
-        Ok(last.found.tree)
+        Ok(last.found.score)
     }
 
     fn supported(&self, tree: &Tree, alignment: &Alignment, count: u64) -> Result<Tree> {
@@ -228,7 +232,7 @@ impl Job<'_> {
                 .effort(OF_A_REPLICATE * args.effort)
                 .run(&characters)?;
             task.advance(1);
-            Ok(characters.score(&found.tree)?.collapsed())
+            Ok(found.score.collapsed())
         };
         let mut tally = tally_for(tree, SupportKind::Classical, tree.root().children().len() == 2);
         for first in (0..count).step_by(64) {
@@ -250,18 +254,19 @@ impl Job<'_> {
         score.retention_index().inspect(|index| tell(format_args!("retention index: {index:.4}")));
     }
 
-    fn write(&mut self, tree: Tree) -> Result<(), Failure> {
-        let tree = self.write_ancestors(tree)?;
+    fn write(&mut self, tree: Tree, score: Option<Score>) -> Result<(), Failure> {
+        let tree = self.write_ancestors(tree, score)?;
         self.outputs.main(self.args.output.tree(&tree))
     }
 
-    /// Gives `tree` back, with the names of its ancestors where no support is in the way.
-    fn write_ancestors(&mut self, mut tree: Tree) -> Result<Tree, Failure> {
+    /// Gives `tree` back, with the names of its ancestors where no support is in the way. Its
+    /// `score` may be known.
+    fn write_ancestors(&mut self, mut tree: Tree, score: Option<Score>) -> Result<Tree, Failure> {
         if self.args.ancestors.is_none() {
             return Ok(tree);
         }
         let fail = |error| self.args.alignment.fail(error);
-        let score = self.characters.score(&tree).map_err(fail)?;
+        let score = score.map_or_else(|| self.characters.score(&tree), Ok).map_err(fail)?;
         self.written += 1;
         let gives_many = self.args.score.is_some() || self.args.exact;
         let prefix = if gives_many { format!("tree{}_", self.written) } else { String::new() };

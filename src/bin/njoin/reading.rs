@@ -170,7 +170,7 @@ impl Fill {
                 fill::constant(matrix, T::from(distance).unwrap_or(T::nan()))?,
                 format!("with {distance}"),
             ),
-            Self::Estimate => (fill::estimate(&matrix)?, "by estimation".to_owned()),
+            Self::Estimate => (fill::estimate(matrix)?, "by estimation".to_owned()),
         };
         if tells {
             note(format_args!("missing distances were filled {how}: {}", pairs(holes)));

@@ -109,17 +109,25 @@ pub(super) fn aliases_of(symbol: Option<char>, usual: u8) -> impl Iterator<Item 
 
 /// Records whose parts may come in any order.
 #[derive(Default)]
-struct Interleaved {
-    records: Vec<Record>,
+pub(super) struct Interleaved {
+    pub(super) records: Vec<Record>,
     places: std::collections::HashMap<String, usize>,
 }
 
 impl Interleaved {
     /// The place of the record with this `name`, which is new unless it has been seen.
     fn place(&mut self, name: &str, line: usize) -> usize {
-        *self.places.entry(name.to_owned()).or_insert_with(|| {
-            self.records.push(Record::new(line, name));
-            self.records.len() - 1
-        })
+        self.find(name).unwrap_or_else(|| self.start(name, line))
+    }
+
+    pub(super) fn find(&self, name: &str) -> Option<usize> {
+        self.places.get(name).copied()
+    }
+
+    /// The place of a new record.
+    pub(super) fn start(&mut self, name: &str, line: usize) -> usize {
+        self.places.insert(name.to_owned(), self.records.len());
+        self.records.push(Record::new(line, name));
+        self.records.len() - 1
     }
 }

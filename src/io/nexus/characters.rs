@@ -9,7 +9,7 @@ use crate::Result;
 use crate::error::ReadCause;
 use crate::io::Warning;
 use crate::io::alignment::{
-    Aligned, AlignmentPolicy, Dot, Record, aliases_of, assemble, in_usual_symbols,
+    Aligned, AlignmentPolicy, Dot, Interleaved, Record, aliases_of, assemble, in_usual_symbols,
 };
 use crate::io::text::{Scanner, Statements};
 use crate::sequence::Alphabet;
@@ -27,7 +27,8 @@ pub(in crate::io) fn read(
                 let (block, mut rows) = (&context.characters, Rows::default());
                 let taxa = context.taxa().filter(|_| !block.has_new_taxa);
                 while text.step(|scanner| block.row(scanner, taxa, &mut rows))? {}
-                alignments.push(assemble(rows.records, policy.or(block.alphabet, Dot::Match))?);
+                alignments
+                    .push(assemble(rows.parts.records, policy.or(block.alphabet, Dot::Match))?);
             }
             // Distances that ignored it would count the sites that the file takes out.
             "eliminate" => {
@@ -45,9 +46,9 @@ pub(in crate::io) fn read(
 /// A matrix, as far as it has been read.
 #[derive(Default)]
 struct Rows {
-    records: Vec<Record>,
-    /// By each name as it is written, and as it folds.
-    places: HashMap<String, usize>,
+    parts: Interleaved,
+    /// The first place of each name, as it folds.
+    folded: HashMap<String, usize>,
     turn: usize,
 }
 
@@ -134,7 +135,7 @@ impl Block {
     pub(super) fn names(&self, scanner: &mut Scanner<'_>) -> Result<Vec<String>> {
         let mut rows = Rows::default();
         while self.row(scanner, None, &mut rows)? {}
-        Ok(rows.records.into_iter().map(|record| record.name).collect())
+        Ok(rows.parts.records.into_iter().map(|record| record.name).collect())
     }
 
     /// Reads a row of a MATRIX command, or else its end. Says whether it was a row.
@@ -147,11 +148,11 @@ impl Block {
         let Some(sites) = self.sites else {
             return Err(scanner.error(ReadCause::unexpected("NCHAR before the matrix", "none")));
         };
-        let Rows { records, places, turn } = rows;
+        let Rows { parts, folded, turn } = rows;
         scanner.skip()?;
         let line = scanner.line();
         if scanner.eat(';') {
-            return self.check_size(scanner, records, sites).map(|()| false);
+            return self.check_size(scanner, &parts.records, sites).map(|()| false);
         }
         let name = match self.lacks_labels {
             true => {
@@ -161,17 +162,15 @@ impl Block {
         };
         let name = name.ok_or_else(|| scanner.unexpected("the name of a taxon, or ';'"))?;
         let name = taxa.and_then(|taxa| taxa.resolve(&name)).cloned().unwrap_or(name);
-        let is_first_round = self.taxa.is_some_and(|count| records.len() < count);
-        let known =
-            places.get(&name).or_else(|| places.get(&fold(&name)).filter(|_| !is_first_round));
-        let place = known.copied().filter(|_| self.interleaved).unwrap_or(records.len());
-        if place == records.len() {
-            places.entry(fold(&name)).or_insert(place);
-            places.insert(name.clone(), place);
-            records.push(Record::new(line, name));
-        }
+        let is_first_round = self.taxa.is_some_and(|count| parts.records.len() < count);
+        let respelt = || folded.get(&fold(&name)).copied().filter(|_| !is_first_round);
+        let place = parts.find(&name).or_else(respelt).filter(|_| self.interleaved);
+        let place = place.unwrap_or_else(|| {
+            folded.entry(fold(&name)).or_insert(parts.records.len());
+            parts.start(&name, line)
+        });
         *turn += 1;
-        self.symbols(scanner, &mut records[place], sites).map(|()| true)
+        self.symbols(scanner, &mut parts.records[place], sites).map(|()| true)
     }
 
     fn check_size(&self, scanner: &Scanner<'_>, records: &[Record], sites: usize) -> Result<()> {

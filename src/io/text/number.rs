@@ -104,7 +104,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::random::for_all;
+    use crate::property::for_all;
 
     #[test]
     fn long_decimals_are_rounded_as_the_standard_parser_rounds_them() {

@@ -164,7 +164,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::random::for_all;
+    use crate::property::for_all;
 
     #[test]
     fn a_run_of_integers_is_read_as_the_standard_parser_reads_it() {

@@ -9,10 +9,9 @@ use fearless_simd::{prelude::*, u64x8};
 use super::level::{Branch, Level, Waiting};
 use super::screen::{FEWEST_BRANCHES, Screen};
 use crate::Result;
-use crate::hardware::bits::Bits;
+use crate::hardware::bits::{Bits, members};
 use crate::hardware::memory;
 use crate::hardware::simd::with_simd;
-use crate::parsimony::characters::members;
 use crate::parsimony::kernel::{Carry, Kernel};
 use crate::parsimony::shape::{Shape, down, up};
 

@@ -1,6 +1,6 @@
 //! The trees that an exact search has found.
 
-use crate::Tree;
+use super::Extent;
 use crate::matrix::Labels;
 use crate::parsimony::shape::Shape;
 
@@ -57,10 +57,6 @@ impl Harvest {
         }
     }
 
-    pub(super) fn count(&self) -> Option<u64> {
-        (self.count <= MOST_COUNTED).then_some(self.count)
-    }
-
     /// The shortest first.
     pub(super) fn shapes(&self) -> impl Iterator<Item = &Shape> {
         let mut kept = Vec::from_iter(&self.kept);
@@ -69,15 +65,19 @@ impl Harvest {
     }
 
     /// Leaf k stands for the taxa `copies[k]`.
-    pub(super) fn consensus(&self, labels: &Labels, copies: &[Vec<usize>]) -> Option<Tree> {
-        let tree = self.count().and(self.kept.first())?.1.to_tree(labels, copies);
+    pub(super) fn extent(&self, labels: &Labels, copies: &[Vec<usize>]) -> Extent {
+        if self.count > MOST_COUNTED {
+            return Extent::Partial;
+        }
+        let tree = self.kept[0].1.to_tree(labels, copies);
         let mut below = vec![0_u64; tree.node_count()];
         for (leaf, taxa) in copies.iter().enumerate() {
             taxa.iter().for_each(|&taxon| below[taxon] = 1 << leaf);
         }
         (0..tree.root_index()).for_each(|node| below[tree.parents[node]] |= below[node]);
         let is_common = |group: u64| group.is_power_of_two() || self.common.contains(&group);
-        Some(tree.contracted(|node| !is_common(below[node.index()])))
+        let consensus = tree.contracted(|node| !is_common(below[node.index()]));
+        Extent::Counted { count: self.count, consensus }
     }
 }
 

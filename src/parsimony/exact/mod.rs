@@ -13,9 +13,8 @@ use std::ops::ControlFlow;
 use self::branching::Branching;
 use self::harvest::{Harvest, MOST_COUNTED};
 use super::kernel::Kernel;
-use super::{Characters, Search};
+use super::{Characters, Search, shape};
 use crate::progress::{Watcher, unwatched};
-use crate::tree::TreeBuilder;
 use crate::{Error, Progress, Result, Tree};
 
 /// Sets of leaves and of edges are bits of one number. One leaf may mark the root.
@@ -40,13 +39,14 @@ const MOST_TAXA: usize = 63;
 /// distinct taxa are within reach. It uses one thread.
 ///
 /// ```
-/// use neighbor_joining::parsimony::{Characters, ExactSearch, Gaps};
+/// use neighbor_joining::parsimony::{Characters, ExactSearch, Extent, Gaps};
 /// use neighbor_joining::sequence::Alignment;
 ///
 /// let alignment = Alignment::new([("a", "AAA"), ("b", "AAC"), ("c", "CCA"), ("d", "CCC")])?;
 /// let characters = Characters::new(&alignment, Gaps::Missing)?;
 /// let near = ExactSearch::new().within(1.0).run(&characters)?;
-/// assert_eq!((near.length, near.count), (4.0, Some(2)));
+/// assert_eq!((near.length, near.trees.len()), (4.0, 2));
+/// assert!(matches!(near.extent, Extent::Counted { count: 2, .. }));
 /// assert_eq!(near.trees[1].total_length(), 5.0);
 /// # Ok::<(), neighbor_joining::Error>(())
 /// ```
@@ -63,15 +63,34 @@ pub struct ExactSearch<'a> {
 pub struct Shortest {
     /// The least length that any tree has.
     pub length: f64,
-    /// The trees, the shortest first, with the edge lengths of their [`Score`](super::Score). They
-    /// are all if their number is `count`, and else some.
+    /// One or more trees, the shortest first, with the edge lengths of their
+    /// [`Score`](super::Score). They are all if `extent` has counted as many.
     pub trees: Vec<Tree>,
-    /// The number of binary trees; `None` if it is above five million, or if copies make it too
-    /// large to find.
-    pub count: Option<u64>,
-    /// Their strict consensus, without lengths. If there is no `count`, it is that of the trees in
-    /// which copies stay together; `None` if there are over five million even of those.
-    pub consensus: Option<Tree>,
+    /// What is known of all the trees, kept or not.
+    pub extent: Extent,
+}
+
+/// How many of its trees an [`ExactSearch`] could go through. A consensus is strict, and has no
+/// lengths.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Extent {
+    /// All of them.
+    #[non_exhaustive]
+    Counted {
+        /// The number of binary trees.
+        count: u64,
+        /// What they have in common.
+        consensus: Tree,
+    },
+    /// Those in which copies stay together, in a polytomy. With the others they are too many.
+    #[non_exhaustive]
+    CopiesTogether {
+        /// What those have in common.
+        consensus: Tree,
+    },
+    /// Only some, for there are over five million.
+    Partial,
 }
 
 impl Default for ExactSearch<'_> {
@@ -119,60 +138,48 @@ impl<'a> ExactSearch<'a> {
             let value = format_args!("more than by way of {via}");
             return Err(Error::invalid(name, value, "no more, for an exact search"));
         }
-        let taxa = Vec::from_iter(0..characters.alignment.taxon_count());
-        let kernel = Kernel::new(characters, &taxa)?;
+        let (taxa, kernel) = (characters.alignment.taxon_count(), Kernel::new(characters)?);
         let expected = "about four at most, for an exact search";
         Error::require(kernel.unit.1, "the number of digits of the costs", "too great", expected)?;
 
-        let groups = copies(&kernel, taxa.len());
+        let groups = copies(&kernel, taxa);
         Error::limit_taxa("an exact search", groups.len(), MOST_TAXA)?;
-        let mut shortest = self.on_groups(characters, groups.clone(), None)?;
-        if groups.len() < taxa.len() {
-            // Copies can at least take every shape among themselves.
-            let shapes =
-                groups.iter().flat_map(|group| (2..group.len()).map(|size| (2 * size - 1) as f64));
-            let fewest = shortest
-                .count
-                .take()
-                .map_or(f64::INFINITY, |count| count as f64 * shapes.product::<f64>());
-            if taxa.len() <= MOST_TAXA && fewest <= MOST_COUNTED as f64 {
-                let apart = taxa.into_iter().map(|taxon| vec![taxon]).collect();
-                match self.on_groups(characters, apart, Some(shortest.length)) {
-                    Ok(all) if all.count.is_some() => return Ok(all),
-                    Ok(_) | Err(Error::SearchTooLarge { .. }) => {}
-                    Err(error) => return Err(error),
-                }
+        let together = self.on_groups(characters, &kernel, groups.clone(), None)?;
+        let (count, consensus) = match together.extent {
+            Extent::Counted { count, consensus } if groups.len() < taxa => (count, consensus),
+            _ => return Ok(together),
+        };
+        // Copies can at least take every shape among themselves.
+        let shapes =
+            groups.iter().flat_map(|group| (2..group.len()).map(|size| (2 * size - 1) as f64));
+        if taxa <= MOST_TAXA && count as f64 * shapes.product::<f64>() <= MOST_COUNTED as f64 {
+            let apart = (0..taxa).map(|taxon| vec![taxon]).collect();
+            match self.on_groups(characters, &kernel, apart, Some(together.length)) {
+                Ok(all) if all.extent != Extent::Partial => return Ok(all),
+                Ok(_) | Err(Error::SearchTooLarge { .. }) => {}
+                Err(error) => return Err(error),
             }
         }
-        Ok(shortest)
+        Ok(Shortest { extent: Extent::CopiesTogether { consensus }, ..together })
     }
 
     /// With the taxa of each group as one leaf. The least `length` may be known.
     fn on_groups(
         &mut self,
         characters: &Characters,
+        of_all: &Kernel,
         mut groups: Vec<Vec<usize>>,
         length: Option<f64>,
     ) -> Result<Shortest> {
         let labels = &characters.alignment.labels;
-        let kernel_of = |groups: &[Vec<usize>]| {
-            Kernel::new(characters, &Vec::from_iter(groups.iter().map(|group| group[0])))
-        };
+        let kernel_of = |groups: &[Vec<usize>]| of_all.of_taxa(groups.iter().map(|group| group[0]));
         let (outermost, last) =
-            (bounds::outermost(&kernel_of(&groups)?, groups.len()), groups.len() - 1);
+            (bounds::outermost(&kernel_of(&groups), groups.len()), groups.len() - 1);
         groups.swap(outermost, last);
-        let kernel = kernel_of(&groups)?;
-        let (trees, count, consensus) = if kernel.leaf_count < 3 {
-            let mut star = TreeBuilder::new(labels.clone());
-            if labels.len() > 1 {
-                let tops = Vec::from_iter(groups.iter().map(|group| match group[..] {
-                    [only] => only,
-                    _ => star.join(group.iter().map(|&taxon| (taxon, None))),
-                }));
-                (tops.len() > 1).then(|| star.join(tops.into_iter().map(|top| (top, None))));
-            }
-            let tree = star.finish();
-            (vec![tree.clone()], Some(1), Some(tree))
+        let kernel = kernel_of(&groups);
+        let (trees, extent) = if kernel.leaf_count < 3 {
+            let tree = shape::star(labels, &groups);
+            (vec![tree.clone()], Extent::Counted { count: 1, consensus: tree })
         } else {
             let least = match length {
                 Some(length) => (length / kernel.unit.0).round() as u64 - kernel.fixed_length,
@@ -180,11 +187,11 @@ impl<'a> ExactSearch<'a> {
             };
             let harvest = self.harvest(&kernel, least, length.is_some())?;
             let trees = harvest.shapes().map(|shape| shape.to_tree(labels, &groups)).collect();
-            (trees, harvest.count(), harvest.consensus(labels, &groups))
+            (trees, harvest.extent(labels, &groups))
         };
         let scored = trees.iter().map(|tree: &Tree| Ok(characters.score(tree)?.tree().clone()));
         let trees: Vec<Tree> = scored.collect::<Result<_>>()?;
-        Ok(Shortest { length: characters.length(&trees[0])?, trees, count, consensus })
+        Ok(Shortest { length: characters.length(&trees[0])?, trees, extent })
     }
 
     /// Some tree has the length `least`.

@@ -6,10 +6,9 @@
 use fearless_simd::{prelude::*, u64x8};
 
 use super::level::Level;
-use crate::hardware::bits::Bits;
+use crate::hardware::bits::{Bits, members};
 use crate::hardware::simd::with_simd;
-use crate::parsimony::characters::members;
-use crate::parsimony::kernel::Kernel;
+use crate::parsimony::kernel::{Kernel, fitch};
 use crate::parsimony::shape::Shape;
 
 /// With more words of sites, or fewer branches, it is faster to take the branches one by one.
@@ -36,7 +35,7 @@ pub(super) struct Screen {
 fn unite<S: Simd>(a: Sets<S>, b: Sets<S>) -> Sets<S> {
     let (apart, mut union) = (!shared(a, b), a);
     for state in 0..4 {
-        union[state] = a[state] & b[state] | (a[state] | b[state]) & apart;
+        union[state] = fitch(a[state], b[state], apart);
     }
     union
 }

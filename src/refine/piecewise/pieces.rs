@@ -155,7 +155,7 @@ fn completed(matrix: IncompleteMatrix) -> Result<DistanceMatrix> {
     if matrix.missing_count() == 0 {
         return matrix.into_complete();
     }
-    match fill::estimate(&matrix) {
+    match fill::estimated(&matrix) {
         Err(Error::Unlinked { .. }) => {
             let largest =
                 matrix.triangle.cells().iter().fold(0.0, |most: f64, &cell| most.max(cell));

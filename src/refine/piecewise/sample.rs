@@ -101,14 +101,16 @@ impl Samples {
         sums.map(|[sum, total]| sum / total)
     }
 
+    /// The averages from subtree `N` to those before it; NaN where no distance is defined.
+    pub(crate) fn subtree_averages<const N: usize>(&mut self, source: &dyn Source) -> [f64; N] {
+        let mut sums = [[0.0; 2]; N];
+        self.add_averages(source, N, &mut sums);
+        sums.map(|[sum, total]| sum / total)
+    }
+
     /// The averages from `subtree` to those before it, each as a sum and its weight. `sums` start
     /// at 0.
-    pub(crate) fn add_averages(
-        &mut self,
-        source: &dyn Source,
-        subtree: usize,
-        sums: &mut [[f64; 2]],
-    ) {
+    fn add_averages(&mut self, source: &dyn Source, subtree: usize, sums: &mut [[f64; 2]]) {
         for leaf in self.span(subtree) {
             self.add_row(source, self.taxa[leaf], self.weights[leaf], &mut sums[..subtree]);
         }
@@ -118,10 +120,14 @@ impl Samples {
 /// Averages over up to 16 leaves of each subtree.
 pub(crate) struct Sampled<'a>(pub(crate) &'a dyn Source);
 
+impl Sampled<'_> {
+    pub(crate) const DEPTH: u32 = 4;
+}
+
 impl Averager for Sampled<'_> {
     fn averages(&self, links: &Links, subtrees: &[Arm]) -> Result<Triangle<f64>> {
         let (mut samples, mut sums) = (Samples::default(), vec![[0.0; 2]; subtrees.len()]);
-        subtrees.iter().for_each(|&arm| samples.push(links, arm, 4));
+        subtrees.iter().for_each(|&arm| samples.push(links, arm, Self::DEPTH));
         let mut triangle = Triangle::<f64>::filled(subtrees.len(), 0.0)?;
         for row in triangle.rows_mut() {
             sums.fill([0.0; 2]);

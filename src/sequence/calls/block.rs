@@ -110,9 +110,3 @@ impl Block {
 pub(super) fn width_of(number: usize) -> usize {
     (usize::BITS - number.leading_zeros()) as usize
 }
-
-/// The places of the bits that are set in `number`.
-pub(super) fn bits_of(number: usize) -> impl Iterator<Item = usize> {
-    let rests = std::iter::successors(Some(number), |rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
-}

@@ -7,7 +7,8 @@
 use std::collections::BTreeMap;
 
 use super::Calls;
-use super::block::{Block, Coding, bits_of, width_of};
+use super::block::{Block, Coding, width_of};
+use crate::hardware::bits::members;
 use crate::{Error, Result};
 
 const MOST_BITS: usize = 1 << 16;
@@ -96,7 +97,7 @@ impl Genotypes {
         block.grow(1)?;
         for (taxon, call) in site.calls() {
             if common == 1 {
-                block.call(taxon, place, bits_of(call[0] as usize));
+                block.call(taxon, place, members(call[0].into()));
                 continue;
             }
             let scale = if call.len() == common { 1 } else { common / call.len() };

@@ -6,6 +6,7 @@ pub(crate) mod profiles;
 
 use std::collections::{HashMap, HashSet};
 use std::fmt;
+use std::sync::Arc;
 
 use self::block::Block;
 use crate::error::COMPLETE_SITES;
@@ -36,7 +37,7 @@ pub struct Calls {
     pub(crate) labels: Labels,
     /// The largest that each sample has.
     ploidies: Vec<usize>,
-    blocks: Vec<Block>,
+    blocks: Arc<[Block]>,
     is_counted: bool,
 }
 
@@ -48,7 +49,8 @@ impl Calls {
         is_counted: bool,
     ) -> Result<Self> {
         Error::require_taxa(labels.len(), 1)?;
-        let calls = Self { labels: Labels::distinct(labels)?, ploidies, blocks, is_counted };
+        let calls =
+            Self { labels: Labels::distinct(labels)?, ploidies, blocks: blocks.into(), is_counted };
         Error::require(calls.site_count() > 0, "the number of sites", 0, "at least 1")?;
         Ok(calls)
     }
@@ -101,20 +103,29 @@ impl Calls {
     ///
     /// [`Error::InvalidParameter`] if there are none.
     pub fn complete_sites(&self) -> Result<Self> {
+        let complete = Vec::from_iter(self.complete());
+        Error::require(!complete.is_empty(), COMPLETE_SITES, 0, "at least 1")?;
+        self.with_sites(&complete)
+    }
+
+    /// The number of sites that are called in all samples.
+    pub fn complete_site_count(&self) -> usize {
+        self.complete().count()
+    }
+
+    fn complete(&self) -> impl Iterator<Item = usize> {
         let sites = self
             .blocks
             .iter()
             .flat_map(|block| (0..block.sites).map(|site| block.is_complete(site)));
-        let complete = Vec::from_iter(sites.zip(0..).filter(|(is, _)| *is).map(|(_, site)| site));
-        Error::require(!complete.is_empty(), COMPLETE_SITES, 0, "at least 1")?;
-        self.with_sites(&complete)
+        sites.zip(0..).filter_map(|(is_complete, site)| is_complete.then_some(site))
     }
 
     /// Keeps the taxa of `order`, none twice, in that order.
     pub(crate) fn permute(&mut self, order: &[usize]) {
         self.labels = self.labels.pick(order);
         self.ploidies = order.iter().map(|&taxon| self.ploidies[taxon]).collect();
-        for block in &mut self.blocks {
+        for block in Arc::make_mut(&mut self.blocks) {
             block.rows =
                 order.iter().map(|&taxon| std::mem::take(&mut block.rows[taxon])).collect();
         }
@@ -123,14 +134,19 @@ impl Calls {
     /// The calls at `sites`, which ascend and may repeat.
     pub(crate) fn with_sites(&self, mut sites: &[usize]) -> Result<Self> {
         let (mut first, mut blocks) = (0, Vec::new());
-        for block in &self.blocks {
+        for block in &*self.blocks {
             let own;
             (own, sites) =
                 sites.split_at(sites.partition_point(|&site| site < first + block.sites));
             blocks.push(block.with_sites(&Vec::from_iter(own.iter().map(|site| site - first)))?);
             first += block.sites;
         }
-        Ok(Self { labels: self.labels.clone(), ploidies: self.ploidies.clone(), blocks, ..*self })
+        Ok(Self {
+            labels: self.labels.clone(),
+            ploidies: self.ploidies.clone(),
+            blocks: blocks.into(),
+            ..*self
+        })
     }
 
     /// For each taxon, the first with the same calls.
@@ -154,7 +170,7 @@ impl Calls {
     /// differs.
     fn compare(&self, i: usize, j: usize) -> (u64, f64) {
         let mut total = (0, 0.0);
-        for block in &self.blocks {
+        for block in &*self.blocks {
             let (sites, differing) = with_simd!(simd => block.compare(simd, i, j));
             total = (total.0 + sites, total.1 + differing);
         }

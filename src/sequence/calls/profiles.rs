@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use super::Calls;
-use super::block::{Block, Coding, bits_of, width_of};
+use super::block::{Block, Coding, width_of};
+use crate::hardware::bits::members;
 use crate::hardware::memory;
 use crate::{Error, Result};
 
@@ -53,7 +54,7 @@ impl Profiles {
         block.grow(loci)?;
         for (taxon, row) in self.numbers.chunks(loci.max(1)).enumerate() {
             for (locus, &number) in row.iter().enumerate().filter(|(_, number)| **number > 0) {
-                block.call(taxon, locus, bits_of(number as usize - 1));
+                block.call(taxon, locus, members((number - 1).into()));
             }
         }
         Calls::new(self.labels, vec![1; taxa], vec![block], true)
