@@ -2,6 +2,7 @@
 
 use ndarray::{Array2, AsArray, Ix2};
 
+use super::triangle::Survey;
 use super::{DistanceMatrix, Labels, Scalar, Symmetry, Triangle, pairs};
 use crate::{Error, Result};
 
@@ -66,15 +67,19 @@ impl<T: Scalar> IncompleteMatrix<T> {
 
     /// Validates `triangle`, whose `labels` are known to be distinct.
     pub(crate) fn from_parts(labels: Labels, triangle: Triangle<T>) -> Result<Self> {
+        Self::surveyed(labels, triangle).map(|(matrix, _)| matrix)
+    }
+
+    /// [`from_parts`](Self::from_parts), and what that has found out on its way.
+    pub(crate) fn surveyed(labels: Labels, triangle: Triangle<T>) -> Result<(Self, Survey)> {
         Error::require_taxa(triangle.size(), 1)?;
-        let mut missing = 0;
-        if triangle.find(|value| !value.is_finite()).is_some() {
-            if let Some((i, j)) = triangle.find(f64::is_infinite) {
-                return Err(Error::NotFinite { taxa: labels.pair(j, i), value: triangle.at(i, j) });
-            }
-            missing = triangle.cells().iter().filter(|&&value| value.into().is_nan()).count();
+        let survey = triangle.survey();
+        if (survey.least == f64::NEG_INFINITY || survey.greatest == f64::INFINITY)
+            && let Some((i, j)) = triangle.find(f64::is_infinite)
+        {
+            return Err(Error::NotFinite { taxa: labels.pair(j, i), value: triangle.at(i, j) });
         }
-        Ok(Self { labels, triangle, missing })
+        Ok((Self { labels, triangle, missing: survey.holes }, survey))
     }
 
     /// Names the taxa, in the order of the rows.

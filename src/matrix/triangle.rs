@@ -1,8 +1,10 @@
 //! A strict lower triangle, row after row, that checks nothing about its values.
 
+use fearless_simd::{f64x8, prelude::*};
+
 use super::Scalar;
 use crate::hardware::pages::prefer_huge_pages;
-use crate::hardware::simd::vectorized;
+use crate::hardware::simd::{load, vectorized, with_simd};
 use crate::hardware::{memory, threads};
 use crate::{Error, Result};
 
@@ -151,6 +153,16 @@ impl<T: Scalar> Triangle<T> {
         Some((i, self.row(i).iter().position(|&value| test(value.into()))?))
     }
 
+    /// The least value, the greatest, and the number of NaN, in one pass.
+    pub(crate) fn survey(&self) -> Survey {
+        let parts = threads::map(
+            self.cells.chunks(1 << 18),
+            self.cells.len() / 4,
+            |cells| with_simd!(simd => Survey::of(simd, cells)),
+        );
+        parts.into_iter().fold(Survey::EMPTY, Survey::and)
+    }
+
     /// Moves taxon `order[k]` to position `k`, in place.
     pub(crate) fn permute(&mut self, order: &[usize]) {
         for_each_swap(order, |from, to| {
@@ -158,6 +170,38 @@ impl<T: Scalar> Triangle<T> {
                 self.cells.swap(pair_index(from, other), pair_index(to, other));
             }
         });
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Survey {
+    pub(crate) least: f64,
+    pub(crate) greatest: f64,
+    pub(crate) holes: usize,
+}
+
+impl Survey {
+    const EMPTY: Self = Self { least: f64::INFINITY, greatest: f64::NEG_INFINITY, holes: 0 };
+
+    #[inline(always)]
+    fn of<S: Simd, T: Scalar>(simd: S, cells: &[T]) -> Self {
+        let (mut least, mut holes) = (f64x8::splat(simd, f64::INFINITY), 0);
+        let (mut greatest, (blocks, rest)) = (-least, cells.as_chunks());
+        for block in blocks {
+            let values = load(simd, block);
+            least = values.simd_lt(least).select(values, least);
+            greatest = values.simd_gt(greatest).select(values, greatest);
+            holes += values.is_nan().to_bitmask().count_ones() as usize;
+        }
+        let lanes = Self { least: least.reduce_min(), greatest: greatest.reduce_max(), holes };
+        let single =
+            |value: f64| Self { least: value, greatest: value, holes: value.is_nan().into() };
+        rest.iter().map(|&value| single(value.into())).fold(lanes, Self::and)
+    }
+
+    fn and(self, other: Self) -> Self {
+        let (least, greatest) = (self.least.min(other.least), self.greatest.max(other.greatest));
+        Self { least, greatest, holes: self.holes + other.holes }
     }
 }
 

@@ -307,7 +307,7 @@ fn a_search_depends_on_its_seed_alone_and_keeps_its_best_if_cancelled() {
     assert!(
         early.is_cancelled && !found.is_cancelled && early.score.length() > found.score.length()
     );
-    assert_eq!(characters.length(&early.tree).unwrap(), early.length);
+    assert_eq!(characters.length(early.score.tree()).unwrap(), early.score.length());
 }
 
 #[test]

@@ -152,28 +152,32 @@ impl<T: Scalar> Assembler<T> {
 /// The shortcut for [`store_upper_parts`] where nothing has been stored yet: it only writes.
 /// The `rows` are of consecutive taxa, and reach to the last column.
 fn copy_upper_parts<T: Scalar>(rows: &[&Row], stored: &mut [&mut [T]]) {
-    // A tile of this side reads whole cache lines and writes whole ones.
-    const SIDE: usize = 16;
+    // A tile reads and writes several whole cache lines of each row.
+    const SIDE: usize = 32;
+    let Some(first_row) = rows.first() else { return };
+    let columns = first_row.taxon..first_row.taxon + rows.len();
+    let mut tiles = vec![[0.0; SIDE]; rows.len()];
     for stored in stored.chunks_mut(SIDE) {
-        let first = stored[0].len();
         // Loads that miss the cache overlap, where stores wait for one another.
-        let targets = stored.iter().flat_map(|stored| {
-            rows.iter().step_by(8).chain(rows.last()).map(|row| stored[row.taxon])
-        });
-        std::hint::black_box(targets.filter(|&cell| cell.into().is_nan()).count());
-        for rows in rows.chunks(SIDE) {
-            let mut tile = [[f64::NAN; SIDE]; SIDE];
-            for (row, line) in rows.iter().zip(&mut tile) {
-                let values = &row.values[first - row.first_column..];
-                match values.first_chunk() {
-                    Some(values) => *line = *values,
-                    None => line[..values.len()].copy_from_slice(values),
-                }
+        let mut sum = 0;
+        for stored in &*stored {
+            let cells = &stored[columns.clone()];
+            for line in cells.chunks(64 / size_of::<T>()) {
+                sum ^= line[0].into().to_bits();
             }
-            for (column, stored) in stored.iter_mut().enumerate() {
-                let cells = stored[rows[0].taxon..][..rows.len()].iter_mut();
-                cells.zip(&tile).for_each(|(cell, line)| *cell = T::narrow(line[column]));
+            sum ^= cells[cells.len() - 1].into().to_bits();
+        }
+        std::hint::black_box(sum);
+        for (row, line) in rows.iter().zip(&mut tiles) {
+            let values = &row.values[stored[0].len() - row.first_column..];
+            match values.first_chunk() {
+                Some(values) => *line = *values,
+                None => line[..values.len()].copy_from_slice(values),
             }
+        }
+        for (stored, place) in stored.iter_mut().zip(0..SIDE) {
+            let cells = stored[columns.clone()].iter_mut();
+            cells.zip(&tiles).for_each(|(cell, line)| *cell = T::narrow(line[place]));
         }
     }
 }

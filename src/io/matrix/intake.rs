@@ -175,14 +175,16 @@ impl Intake {
         triangle: Triangle<T>,
     ) -> Result<Found<T>> {
         let Self { policy, conflicts, noise, has_zero_diagonal } = self;
-        let matrix = IncompleteMatrix::from_parts(Labels::unchecked(labels), triangle)?;
-        let is_rounding =
-            |size: f64| matrix.triangle.find(|value| ROUNDING * value >= size).is_some();
+        let (matrix, survey) = IncompleteMatrix::surveyed(Labels::unchecked(labels), triangle)?;
+        let is_rounding = |size: f64| ROUNDING * survey.greatest >= size;
+        let are_within = |least: f64, most: f64| {
+            survey.greatest > 0.0 && survey.least >= least && survey.greatest <= most
+        };
         let suspicion = policy.suspicion.filter(|_| policy.values.is_none() && !has_zero_diagonal);
         if let Some(Suspicion::Similarities(evidence)) = suspicion {
-            let cause = match matrix.triangle.find(|value| value > 1.0 + NEAR) {
-                Some(_) => ReadCause::Similarities { evidence },
-                None => ReadCause::Fractions { evidence },
+            let cause = match survey.greatest > 1.0 + NEAR {
+                true => ReadCause::Similarities { evidence },
+                false => ReadCause::Fractions { evidence },
             };
             return Err(cause.at(policy.first_line));
         }
@@ -203,23 +205,22 @@ impl Intake {
         let doubt = match policy.values {
             _ if have_decimal_names(&matrix) => Some(Warning::NamesLookLikeValues),
             Some(Values::PercentIdentities) => {
-                all_within(&matrix, |value| (0.99..=1.0).contains(&value))
-                    .then_some(Warning::LooksLikeFractions)
+                are_within(0.99, 1.0).then_some(Warning::LooksLikeFractions)
             }
             Some(_) => None,
-            None if all_within(&matrix, |value| {
-                value == 0.0 || (70.0..=100.0).contains(&value)
-            }) =>
+            None if are_within(0.0, 100.0)
+                && matrix.triangle.find(|value| value > 0.0 && value < 70.0).is_none() =>
             {
                 Some(Warning::LooksLikeIdentities)
             }
             None => {
                 let least = if suspicion == Some(Suspicion::MaybeSimilarities) { 0.0 } else { 0.7 };
-                (!is_vouched_for && all_within(&matrix, |value| (least..=1.0).contains(&value)))
+                (!is_vouched_for && are_within(least, 1.0))
                     .then_some(Warning::LooksLikeSimilarities)
             }
         };
-        let warnings = [doubt, no_hit(&matrix, &policy), Warning::about_precision(&matrix)];
+        let warnings =
+            [doubt, no_hit(&matrix, survey.greatest, &policy), Warning::about_precision(&matrix)];
         Ok(Found { warnings: warnings.into_iter().flatten().collect(), matrix })
     }
 }
@@ -230,21 +231,17 @@ fn have_decimal_names<T: Scalar>(matrix: &IncompleteMatrix<T>) -> bool {
         && numbers.any(|number| number.is_ok_and(|number| number.fract() > 0.0))
 }
 
-/// Whether some value is positive, and all that are known pass `test`.
-fn all_within<T: Scalar>(matrix: &IncompleteMatrix<T>, test: impl Fn(f64) -> bool) -> bool {
-    matrix.triangle.find(|value| !value.is_nan() && !test(value)).is_none()
-        && matrix.triangle.find(|value| value > 0.0).is_some()
-}
-
-/// Sketches and ANI programs measure only near pairs, and give the others the greatest distance.
-fn no_hit<T: Scalar>(matrix: &IncompleteMatrix<T>, policy: &Policy) -> Option<Warning> {
-    let find = |test: &dyn Fn(f64) -> bool| matrix.triangle.find(test).is_some();
-    let stands_apart = |top: f64| {
-        all_within(matrix, |value| value == top || value < top / 2.0)
-            && matrix.triangle.find(|value| value == top).is_some()
-            && find(&|value| value.fract() > 0.0)
+/// Sketches and ANI programs measure only near pairs, and give the others the `greatest` distance.
+fn no_hit<T: Scalar>(
+    matrix: &IncompleteMatrix<T>,
+    greatest: f64,
+    policy: &Policy,
+) -> Option<Warning> {
+    let stands_apart = || {
+        matrix.triangle.find(|value| (value >= greatest / 2.0) & (value < greatest)).is_none()
+            && matrix.triangle.find(|value| value.fract() > 0.0).is_some()
     };
-    let top = [1_u8, 100].into_iter().find(|&top| stands_apart(top.into()))?;
+    let top = [1_u8, 100].into_iter().find(|&top| f64::from(top) == greatest && stands_apart())?;
     let count =
         matrix.triangle.cells().iter().filter(|&&value| value.into() == f64::from(top)).count();
     Some(Warning::LooksLikeNoHit {

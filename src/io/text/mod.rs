@@ -11,7 +11,7 @@ mod statements;
 pub(super) use encoding::Start;
 pub(super) use lines::{Lines, Numbered, Parsed};
 pub(super) use number::{leading_decimal, leading_number, parse_value};
-pub(super) use run::{run_of_decimals, run_of_integers};
+pub(super) use run::Run;
 pub(super) use scanner::{Scanner, Word, is_plain};
 pub(super) use statements::Statements;
 

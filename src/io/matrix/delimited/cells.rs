@@ -4,9 +4,7 @@ use std::borrow::Cow;
 
 use crate::Result;
 use crate::error::ReadCause;
-use crate::io::text::{
-    leading_decimal, leading_number, parse_value, run_of_decimals, run_of_integers,
-};
+use crate::io::text::{Run, leading_decimal, parse_value};
 use crate::text::Excerpt;
 
 /// How the lines of a file are split.
@@ -110,28 +108,11 @@ impl<'a> Cells<'a> {
     /// A shortcut for the next cells, as long as they are plain numbers that would not change
     /// `marks`.
     pub(super) fn plain_run(&mut self, marks: &Marks, values: &mut Vec<f64>) {
-        let (Some(rest), delimiter) = (self.rest, self.delimiter) else { return };
-        let (bytes, takes_points) =
-            (rest.as_bytes(), marks.is_settled && marks.examples[0].is_some());
-        let mut done = match takes_points || marks.hints_at_thousands[0] {
-            true => run_of_integers(bytes, delimiter, values),
-            false => 0,
-        };
-        let mut next_run = done + 8;
-        while takes_points
-            && let Some((value, length)) = leading_number(&bytes[done..])
-            && bytes.get(done + length) == Some(&delimiter)
-        {
-            values.push(value);
-            done += length + 1;
-            if done >= next_run && length < 16 {
-                let length = run_of_decimals(bytes, done, [delimiter; 2], values);
-                // Where runs are short, looking for them is a waste.
-                next_run = done + length + if length < 64 { 4096 } else { 1 };
-                done += length;
-            }
+        let is_whole = !marks.is_settled || marks.examples[0].is_none();
+        if let Some(rest) = self.rest.filter(|_| !is_whole || marks.hints_at_thousands[0]) {
+            let length = Run { separator: self.delimiter, is_whole }.read(rest.as_bytes(), values);
+            self.rest = Some(&rest[length..]);
         }
-        self.rest = Some(&rest[done..]);
     }
 }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::cells::{Dialect, Marks, is_mark, name_in, value_in};
 use crate::io::matrix::policy::are_ordinary;
+use crate::io::text::Run;
 use crate::io::{Layout, RowNames, Shape, Triangle};
 
 /// How a line is cut into a name and values.
@@ -71,7 +72,8 @@ impl Columns {
     pub(super) fn row(&self, line: &str) -> Option<TableRow> {
         let (mut cells, mut ignored) = (self.dialect.cells(line), self.ignored.iter().peekable());
         let most = memchr::memchr_iter(self.dialect.delimiter, line.as_bytes()).count() + 1;
-        let mut row = TableRow { values: Vec::with_capacity(most), ..TableRow::default() };
+        let mut row =
+            TableRow { values: Vec::with_capacity(most + Run::SPARE), ..TableRow::default() };
         // The name on the right is known only as the last cell that is filled.
         let last = (self.names == RowNames::Right)
             .then(|| self.dialect.filled_cells(line).len().wrapping_sub(1));

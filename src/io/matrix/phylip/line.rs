@@ -1,7 +1,7 @@
 //! One line of a PHYLIP matrix, and the places where its name may end.
 
 use crate::io::matrix::policy::are_ordinary;
-use crate::io::text::{leading_decimal, parse_value, run_of_decimals};
+use crate::io::text::{Run, leading_decimal, parse_value};
 
 /// A name that ends at a gap or a number is looked for in this many bytes. One word has no limit.
 const NAME_ROOM: usize = 1024;
@@ -45,14 +45,13 @@ impl Line {
     pub(in crate::io) fn parse(text: &str) -> Option<Self> {
         let text = text.trim_ascii_end();
         let bytes = text.as_bytes();
-        let mut numbers = Vec::with_capacity(bytes.len() / 8);
-        let (mut at, mut words_end, mut next_run) = (0, 0, 8);
+        let mut numbers = Vec::with_capacity(bytes.len() / 8 + Run::SPARE);
+        let (mut at, mut words_end, mut next_run) = (0, 0, 0);
         while at < bytes.len() {
             if at >= next_run && bytes[at].is_ascii_digit() {
-                let length = run_of_decimals(bytes, at, [b' ', b'\t'], &mut numbers);
-                // Where runs are short, looking for them is a waste.
-                next_run = at + length + if length < 64 { 1024 } else { 1 };
-                at += length;
+                let length =
+                    Run { separator: b' ', is_whole: false }.read(&bytes[at..], &mut numbers);
+                (at, next_run) = (at + length, at + length + 1);
             } else if let Some((value, length)) = leading_decimal(&bytes[at..])
                 && matches!(bytes[at + length], b' ' | b'\t')
             {
