@@ -118,10 +118,6 @@ pub mod io;
 #[cfg(feature = "harness")]
 pub mod harness;
 
-#[cfg(test)]
-#[path = "../tests/library/common/property.rs"]
-mod property;
-
 pub use {ndarray, num_traits};
 
 pub use error::{Error, Result};

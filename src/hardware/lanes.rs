@@ -1,5 +1,4 @@
-//! The exponential and the logarithm of eight numbers at once, to about 10⁻¹⁵, with the same bits
-//! everywhere.
+//! Functions of eight numbers at once, to about 10⁻¹⁵, with the same bits everywhere.
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
@@ -7,6 +6,12 @@ use fearless_simd::{f64x8, prelude::*, u64x8};
 
 /// Adding it rounds a number to a whole one, which then stands in the lowest bits.
 const ROUNDER: f64 = (3_u64 << 51) as f64;
+
+/// For integers below 2⁵¹. Most instruction sets cannot convert a vector of them.
+#[inline(always)]
+pub(crate) fn whole_numbers<S: Simd>(integers: u64x8<S>) -> f64x8<S> {
+    (integers | ROUNDER.to_bits()).bitcast::<f64x8<S>>() - ROUNDER
+}
 
 /// For arguments from −700 to 700.
 #[inline(always)]
@@ -31,7 +36,7 @@ pub(crate) fn ln<S: Simd>(x: f64x8<S>) -> f64x8<S> {
         [2., 2. / 3., 2. / 5., 2. / 7., 2. / 9., 2. / 11., 2. / 13., 2. / 15., 2. / 17.];
     // x = 2^exponent · mantissa, with the mantissa between √½ and √2.
     let shifted = x.bitcast::<u64x8<S>>() + (1.0_f64.to_bits() - FRAC_1_SQRT_2.to_bits());
-    let exponent = (shifted >> 52 | ROUNDER.to_bits()).bitcast::<f64x8<S>>() - (ROUNDER + 1023.0);
+    let exponent = whole_numbers(shifted >> 52) - 1023.0;
     let mantissa: f64x8<S> = ((shifted & ((1 << 52) - 1)) + FRAC_1_SQRT_2.to_bits()).bitcast();
     let ratio = (mantissa - 1.0) / (mantissa + 1.0);
     exponent * LN_2 + ratio * polynomial(ratio * ratio, &COEFFICIENTS)

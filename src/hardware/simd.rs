@@ -1,6 +1,6 @@
 //! Vector instructions, chosen at run time.
 //!
-//! Sums run in a fixed number of lanes whatever the width of the registers, and nothing is fused,
+//! Sums run in a fixed number of lanes whatever the width of the registers, and are never fused,
 //! so every instruction set gives the same bits.
 
 use fearless_simd::{Level, f64x8, prelude::*};

@@ -110,3 +110,30 @@ pub(super) fn is_copy(source: &dyn Source, neighbors: &[Near]) -> bool {
     };
     *distance == 0.0 && others.iter().all(agrees)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+    use crate::source;
+
+    #[test]
+    fn merging_in_parts_keeps_what_sorting_all_keeps() {
+        for seed in 0..60 {
+            // Whole numbers tie, and the narrowest range crowds the list.
+            let (mut random, range) = (Random::new(seed), [3, 40, 3000][seed as usize % 3]);
+            let all =
+                Vec::from_iter((0..600).map(|taxon| (10.0 + random.below(range) as f64, taxon)));
+            let source =
+                source::from_fn((0..=600).map(|taxon| taxon.to_string()), |i, j| all[i.min(j)].0);
+            let mut best = Vec::new();
+            for part in Vec::from_iter(0..600).chunks(1 + random.below(200)) {
+                keep_nearest(&source, 600, part, &mut Vec::new(), &mut best);
+            }
+            let mut sorted = all.clone();
+            sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let near = sorted.partition_point(|near| near.0 < HARDLY_FARTHER * sorted[0].0);
+            assert_eq!(best, sorted[..near.clamp(LEAST_KEPT, MOST_KEPT)], "seed {seed}");
+        }
+    }
+}

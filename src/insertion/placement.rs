@@ -142,3 +142,54 @@ fn leads_to(links: &Links, mut arm: Arm, goal: usize, was_new: impl Fn(usize) ->
     }
     arm.head == goal
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::DistanceMatrix;
+    use crate::random::Random;
+
+    /// Among so few, a sample holds every leaf.
+    const LEAVES: usize = 6;
+
+    fn random_tree(seed: u64) -> Links {
+        let (mut links, mut random) = (Links::new(LEAVES + 1), Random::new(seed));
+        links.connect(0, 1);
+        (2..LEAVES).for_each(|leaf| links.insert(leaf, links.beyond(random.below(leaf))));
+        links
+    }
+
+    /// Pauplin's sum, with the last taxon on `edge`.
+    fn length_with(seed: u64, edge: Arm, matrix: &DistanceMatrix) -> f64 {
+        let (mut links, mut length) = (random_tree(seed), 0.0);
+        links.insert(LEAVES, edge);
+        let mut open = Vec::from_iter((0..=LEAVES).map(|leaf| (leaf, links.beyond(leaf), 0.5)));
+        while let Some((leaf, arm, weight)) = open.pop() {
+            match links.halves(arm) {
+                Some(halves) => open.extend(halves.map(|half| (leaf, half, weight / 2.0))),
+                None => length += weight * matrix[(leaf, arm.head)],
+            }
+        }
+        length
+    }
+
+    #[test]
+    fn of_the_walks_from_near_neighbours_the_shortest_tree_wins() {
+        let mut rivals_that_won = 0;
+        for seed in 0..200 {
+            let (links, mut random) = (random_tree(seed), Random::stream(seed, 1));
+            let matrix = DistanceMatrix::from_fn(LEAVES + 1, |_, _| random.unit()).unwrap();
+            let (mut walker, length) =
+                (Walker::new(&matrix), |edge| length_with(seed, edge, &matrix));
+            // The last two are too far to be rivals.
+            let neighbors = Vec::from_iter([2.0, 2.0, 2.2, 2.4, 2.5, 3.0].into_iter().zip(0..));
+            let ends =
+                [0, 1, 2, 3].map(|leaf| walker.walk(&links, None, LEAVES, links.beyond(leaf)).0);
+            let shortest = ends.map(length).into_iter().fold(f64::INFINITY, f64::min);
+            let placed = walker.place(&links, None, LEAVES, &neighbors);
+            assert!((length(placed) - shortest).abs() < 1e-12, "seed {seed}");
+            rivals_that_won += usize::from(shortest < length(ends[0]) - 1e-12);
+        }
+        assert!(rivals_that_won > 20);
+    }
+}

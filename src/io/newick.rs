@@ -136,7 +136,10 @@ fn read_node<'a>(scanner: &mut Scanner<'a>, children: usize) -> Result<Draft<'a>
     if scanner.eat(':') {
         scanner.skip_with(&mut keep)?;
         let start = scanner.clone();
-        let length = scanner.word(&PUNCTUATION)?.and_then(|word| word.text.parse::<f64>().ok());
+        let length = match scanner.number(&PUNCTUATION) {
+            None => scanner.word(&PUNCTUATION)?.and_then(|word| word.text.parse().ok()),
+            length => length,
+        };
         draft.length = Some(
             length
                 .filter(|length| length.is_finite())

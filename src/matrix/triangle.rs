@@ -218,3 +218,23 @@ fn for_each_swap(order: &[usize], mut swap: impl FnMut(usize, usize)) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    #[test]
+    fn a_survey_finds_what_plain_loops_find() {
+        let mut random = Random::new(1);
+        for size in (0..30).chain([1500]) {
+            let value = |_, _| if random.below(4) == 0 { f64::NAN } else { random.normal() };
+            let triangle = Triangle::from_fn(size, value).unwrap();
+            let cells = || triangle.cells().iter().copied();
+            let least = cells().fold(f64::INFINITY, f64::min);
+            let greatest = cells().fold(f64::NEG_INFINITY, f64::max);
+            let holes = cells().filter(|cell| cell.is_nan()).count();
+            assert_eq!(triangle.survey(), Survey { least, greatest, holes });
+        }
+    }
+}

@@ -22,7 +22,8 @@ pub fn subset_count(taxa: usize, size: usize) -> Result<u64> {
 fn exact_binomial(n: usize, k: usize) -> Option<u64> {
     let Some(rest) = n.checked_sub(k) else { return Some(0) };
     (0..k.min(rest)).try_fold(1_u64, |count, i| {
-        u64::try_from(u128::from(count) * (n - i) as u128 / (i + 1) as u128).ok()
+        let wide = || u64::try_from(u128::from(count) * (n - i) as u128 / (i + 1) as u128).ok();
+        count.checked_mul((n - i) as u64).map(|product| product / (i + 1) as u64).or_else(wide)
     })
 }
 
@@ -52,6 +53,26 @@ impl Subset {
             }
         }
         Self { members, taxa }
+    }
+
+    /// The members of this subset and the next, of `count` in all, one after another.
+    pub(super) fn listed(mut self, count: usize) -> Vec<usize> {
+        let (size, mut list) = (self.members.len(), vec![0; count * self.members.len()]);
+        let mut rest = list.as_mut_slice();
+        while !rest.is_empty() {
+            // In a run of them only the last member changes.
+            let length = rest.len().min(size * (self.taxa - self.members[size - 1]));
+            let run = rest.split_off_mut(..length).unwrap_or_default();
+            for (place, &member) in self.members.iter().enumerate() {
+                let step = usize::from(place == size - 1);
+                for (later, members) in run.chunks_exact_mut(size).enumerate() {
+                    members[place] = member + step * later;
+                }
+            }
+            self.members[size - 1] = self.taxa - 1;
+            self.advance();
+        }
+        list
     }
 
     /// Moves on to the next subset, if there is one.

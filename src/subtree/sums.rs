@@ -72,13 +72,8 @@ impl PairSums {
             return Err(Error::TooManySubsets { taxa, size, count: total as f64, limit: LIMIT });
         }
         let weigh = |ranks: Range<u64>| {
-            let (mut subset, count) =
-                (Subset::with_rank(taxa, size, ranks.start), (ranks.end - ranks.start) as usize);
-            let (mut members, mut values) = (Vec::with_capacity(count * size), vec![0.0; count]);
-            for _ in ranks {
-                subset.members.iter().for_each(|&member| members.push(member));
-                subset.advance();
-            }
+            let mut values = vec![0.0; (ranks.end - ranks.start) as usize];
+            let members = Subset::with_rank(taxa, size, ranks.start).listed(values.len());
             let outcome = weights.weigh_all(&members, &mut values);
             match members.chunks(size).zip(&values).find(|(_, weight)| !weight.is_finite()) {
                 Some((members, weight)) => Err(Error::InvalidAnswer {

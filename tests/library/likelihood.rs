@@ -163,3 +163,11 @@ fn a_weight_is_the_same_in_any_company() {
     weights.weigh_all(subsets.as_flattened(), &mut together).unwrap();
     assert_eq!(together, Vec::from_iter(subsets.iter().map(|taxa| weights.weight(taxa).unwrap())));
 }
+
+#[test]
+fn long_constant_stretches_and_late_gaps_are_counted() {
+    let rows = [("a", "ACGTAC-T"), ("b", "ACGCATGT"), ("c", "ATGTCCG-")];
+    let long = rows.map(|(name, end)| (name, "A".repeat(4500) + &end.repeat(150)));
+    let alignment = Alignment::new(long).unwrap();
+    assert_close(weight(&alignment, Substitution::Jc69), naive_weight(&alignment, 1.0), 1e-5);
+}

@@ -189,7 +189,8 @@ fn store_upper_parts<T: Scalar>(
     stored: &mut [&mut [T]],
 ) -> Conflicts {
     let mut conflicts = Conflicts::default();
-    for stored in stored {
+    let first = rows.iter().map(|row| row.taxon).min().unwrap_or(usize::MAX);
+    for stored in stored.iter_mut().filter(|stored| stored.len() > first) {
         let column = stored.len();
         for &row in rows {
             let value = row.values.get(column.wrapping_sub(row.first_column));

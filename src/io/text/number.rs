@@ -18,7 +18,10 @@ pub(in crate::io) fn parse_value(text: &str) -> Option<f64> {
 #[inline(always)]
 pub(in crate::io) fn leading_number(bytes: &[u8]) -> Option<(f64, usize)> {
     bytes.first().filter(|byte| byte.is_ascii_digit())?;
-    long_decimal(bytes).or_else(|| fast_float2::parse_partial(bytes).ok())
+    if let Some(number) = long_decimal(bytes) {
+        return Some(number);
+    }
+    fast_float2::parse_partial(bytes).ok()
 }
 
 const POWERS: [u64; 9] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
@@ -100,11 +103,15 @@ pub(in crate::io) fn leading_decimal(bytes: &[u8]) -> Option<(f64, usize)> {
 }
 
 #[cfg(test)]
+#[path = "../../../tests/library/common/property.rs"]
+mod property;
+
+#[cfg(test)]
 mod tests {
     use proptest::prelude::*;
 
+    use super::property::for_all;
     use super::*;
-    use crate::property::for_all;
 
     #[test]
     fn long_decimals_are_rounded_as_the_standard_parser_rounds_them() {

@@ -6,6 +6,7 @@
 use fearless_simd::{Level, f64x8, mask8x64, prelude::*, u8x64, u16x32, u32x16, u64x8};
 
 use super::leading_number;
+use crate::hardware::lanes::whole_numbers;
 use crate::hardware::simd::{packer, with_simd};
 
 /// The bytes that are looked at in one step, and room to load a word at any of them.
@@ -233,12 +234,9 @@ fn with_later_decimals<S: Simd>(
 /// The numbers whose digits are the bytes of each word, the first in the lowest.
 #[inline(always)]
 fn eight_digits<S: Simd>(digits: u8x64<S>) -> f64x8<S> {
-    // Beside this number an integer lies in the lowest bits.
-    const SHIFTER: f64 = (1_u64 << 52) as f64;
     let twos = (digits.bitcast::<u16x32<S>>() * (1 + (10 << 8))) >> 8;
     let fours = ((twos.bitcast::<u32x16<S>>() * (1 + (100 << 16))) >> 16).bitcast::<u64x8<S>>();
-    let eights = (fours & 0xffff) * 10_000 + (fours >> 32);
-    (eights | SHIFTER.to_bits()).bitcast::<f64x8<S>>() - SHIFTER
+    whole_numbers((fours & 0xffff) * 10_000 + (fours >> 32))
 }
 
 #[cfg(test)]
@@ -316,7 +314,8 @@ mod tests {
         // From 2⁻⁸ on, a middle is a whole number of 2⁻⁶¹, and 24 decimals are cut from it.
         let cells = Vec::from_iter((0..20_000).map(|_| {
             let middle = u128::from(random.word() >> 10 | 1 << 53 | 1) << random.below(20);
-            let decimals = (((middle % (1 << 61)) * 5_u128.pow(24)) >> 37) + random.below(30) as u128;
+            let decimals =
+                (((middle % (1 << 61)) * 5_u128.pow(24)) >> 37) + random.below(30) as u128;
             format!("{}.{decimals:024},", middle >> 61)
         }));
         let mut values = Vec::new();

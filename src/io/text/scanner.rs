@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::END;
+use super::{END, leading_number};
 use crate::error::{ReadCause, ReadError};
 use crate::text::Excerpt;
 use crate::{Error, Result};
@@ -74,7 +74,15 @@ impl<'a> Scanner<'a> {
     }
 
     /// Moves past white space and comments, and gives each comment to `visit`.
+    #[inline(always)]
     pub(in crate::io) fn skip_with(&mut self, mut visit: impl FnMut(&'a str)) -> Result<()> {
+        match self.text.as_bytes().get(self.at) {
+            Some(&byte) if byte.is_ascii_graphic() && byte != b'[' => Ok(()),
+            _ => self.skip_some(&mut visit),
+        }
+    }
+
+    fn skip_some(&mut self, visit: &mut dyn FnMut(&'a str)) -> Result<()> {
         loop {
             let rest = self.rest().trim_start_matches(is_blank);
             self.at = self.text.len() - rest.len();
@@ -94,11 +102,13 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    #[inline(always)]
     pub(in crate::io) fn skip(&mut self) -> Result<()> {
         self.skip_with(|_| {})
     }
 
     /// Moves past `symbol`, if it stands here.
+    #[inline]
     pub(in crate::io) fn eat(&mut self, symbol: char) -> bool {
         let here = self.rest().starts_with(symbol);
         self.at += usize::from(here) * symbol.len_utf8();
@@ -118,6 +128,16 @@ impl<'a> Scanner<'a> {
         let (line, next) = self.rest().split_once('\n').unwrap_or((self.rest(), ""));
         self.at = self.text.len() - next.len();
         line
+    }
+
+    /// A shortcut for the next [`word`](Self::word), if it is a number and one of `ends` follows.
+    pub(in crate::io) fn number(&mut self, ends: &[char]) -> Option<f64> {
+        let rest = &self.text.as_bytes()[self.at..];
+        let (value, length) = leading_number(rest)?;
+        ends.contains(&char::from(*rest.get(length)?)).then(|| {
+            self.at += length;
+            value
+        })
     }
 
     /// The word that stands here: in single quotes, or up to a blank, a comment or one of `ends`.

@@ -7,16 +7,16 @@ mod topology;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use fearless_simd::{f64x8, prelude::*, u64x8};
+use fearless_simd::{f64x8, prelude::*};
 
 use self::newton::Newton;
-use self::patterns::{BLOCKS_AT_ONCE, MOST_PLANES, Patterns};
+use self::patterns::{Patterns, Room};
 use self::topology::Topology;
 use super::planes::Planes;
 use super::substitution::require_nucleotides;
 use super::{Alignment, Deletion, DistanceEstimator, Model, Substitution, Undefined};
 use crate::hardware::simd::with_simd;
-use crate::matrix::pairs;
+use crate::matrix::pair_index;
 use crate::subtree::{SubtreeWeights, require_subset};
 use crate::tree::{all_choices, by_insertion};
 use crate::{DistanceMatrix, Error, Result};
@@ -147,29 +147,29 @@ impl LikelihoodWeights {
     #[inline(always)]
     fn weigh_in_lanes<S: Simd>(&self, simd: S, size: usize, subsets: &[usize], out: &mut [f64]) {
         let (edges, zero, mut newton) = (2 * size - 3, f64x8::splat(simd, 0.0), Newton::new(simd));
-        let mut planes = vec![[u64x8::splat(simd, 0); MOST_PLANES]; BLOCKS_AT_ONCE];
-        let (mut counts, mut observed) =
-            (vec![[0.0; LANES]; self.patterns.classes.len()], Vec::new());
-        let (pairs, triangle) = (Vec::from_iter(pairs(size)), self.distances.triangle());
-        let mut distances = vec![zero; pairs.len()];
+        let (mut room, mut observed) = (Room::new(simd, &self.patterns), Vec::new());
+        let mut counts = vec![zero; self.patterns.classes.len()];
+        let (mut distances, triangle) = ([[0.0; LANES]; 10], self.distances.triangle());
         for (subsets, out) in subsets.chunks(LANES * size).zip(out.chunks_mut(LANES)) {
-            counts.fill([0.0; LANES]);
-            for (lane, taxa) in subsets.chunks_exact(size).enumerate() {
-                let mut order = [0; 5];
+            let mut orders = [[0; 5]; LANES];
+            for (lane, (taxa, order)) in subsets.chunks_exact(size).zip(&mut orders).enumerate() {
                 order[..size].copy_from_slice(taxa);
                 if size == 4 {
-                    self.put_nearest_pairs_first(&mut order);
+                    self.put_nearest_pairs_first(order);
                 }
-                let taxa = &order[..size];
-                self.patterns.count(&self.planes, taxa, &mut planes, (&mut counts, lane));
-                for (distances, &(i, j)) in distances.iter_mut().zip(&pairs) {
-                    distances[lane] = triangle.at(taxa[i], taxa[j]);
+                for i in 1..size {
+                    for j in 0..i {
+                        distances[pair_index(i, j)][lane] = triangle.at(order[i], order[j]);
+                    }
                 }
             }
+            let orders = (&orders[..subsets.len() / size], size);
+            self.patterns.count(&self.planes, orders, &mut room, &mut counts);
             observed.clear();
-            for (class, counts) in counts.iter().enumerate() {
-                let counts = f64x8::load_array(simd, *counts);
-                observed.extend(counts.simd_gt(zero).any_true().then_some((class, counts)));
+            for (class, &counts) in counts.iter().enumerate() {
+                if counts.simd_gt(zero).any_true() {
+                    observed.push((class, counts));
+                }
             }
             let (mut likeliest, mut weights, mut longest) =
                 (zero + f64::NEG_INFINITY, zero + f64::NAN, zero);

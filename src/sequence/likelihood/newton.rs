@@ -7,7 +7,7 @@ use fearless_simd::{f64x8, mask64x8, prelude::*};
 
 use super::MOST_EDGES;
 use super::topology::Topology;
-use crate::hardware::lanes::{exp, ln};
+use crate::hardware::lanes::ln;
 
 /// The longest edge. Beyond it a sequence retains too little of its neighbour to measure.
 pub(super) const LONGEST: f64 = 5.0;
@@ -114,13 +114,7 @@ impl<S: Simd> Newton<S> {
         observed: &[(usize, f64x8<S>)],
     ) -> f64x8<S> {
         let zero = f64x8::splat(self.simd, 0.0);
-        for (term, rates) in self.terms.iter_mut().zip(&topology.rates) {
-            let mut exponent = zero;
-            for (&length, &rate) in self.trial.iter().zip(&rates[..edges]) {
-                exponent -= length * rate;
-            }
-            *term = [exp(exponent), zero];
-        }
+        topology.evaluate(&self.trial[..edges], &mut self.terms);
         let (mut log_likelihood, mut gradient) = (zero, [zero; MOST_EDGES]);
         let mut square = [[zero; MOST_EDGES]; MOST_EDGES];
         for &(class, count) in observed {

@@ -6,17 +6,22 @@
 
 use std::collections::BTreeMap;
 
-use fearless_simd::{prelude::*, u64x8};
+use fearless_simd::{f64x8, prelude::*, u64x8};
 
+use crate::hardware::bits::Bits;
+use crate::hardware::lanes::whole_numbers;
 use crate::matrix::{pair_index, pairs, row_start};
 use crate::sequence::planes::Planes;
 
 /// The planes of a pair: the same base, a transition (under JC69 any difference), a transversion.
 const RELATIONS: usize = 3;
 /// Those of ten pairs and five taxa, and more, so that an index needs no check.
-pub(super) const MOST_PLANES: usize = 64;
+const MOST_PLANES: usize = 64;
 /// The planes of so many blocks of sites stay in the cache.
-pub(super) const BLOCKS_AT_ONCE: usize = 4;
+const BLOCKS_AT_ONCE: usize = 4;
+/// Adding up the parts of a count costs more than counting, so several counts share a word.
+const FIELD_BITS: u32 = (BLOCKS_AT_ONCE * Bits::SITES).ilog2() + 1;
+const FIELDS: usize = (u64::BITS / FIELD_BITS) as usize;
 
 #[derive(Clone, Debug)]
 pub(super) struct Class {
@@ -33,6 +38,8 @@ pub(super) struct Patterns {
     /// Those with two known taxa or more, the complete ones first. The others say nothing about
     /// lengths.
     pub(super) classes: Vec<Class>,
+    /// By a set of taxa that may be unknown, the end of the classes that can then occur.
+    ends: [usize; 32],
     tells_transitions: bool,
 }
 
@@ -59,67 +66,120 @@ impl Patterns {
                 classes.entry((unknown, planes)).or_insert(Class { states, unknown, planes });
             }
         }
-        Self { classes: classes.into_values().collect(), tells_transitions }
+        let classes = Vec::from_iter(classes.into_values());
+        let ends = std::array::from_fn(|set| {
+            classes.partition_point(|class| usize::from(class.unknown) <= set)
+        });
+        Self { classes, ends, tells_transitions }
     }
 
     pub(super) fn size(&self) -> usize {
         self.classes[0].states.len()
     }
 
-    /// Adds the sites of each class among `taxa` to this `lane` of `counts`. `planes` is room for
-    /// the work.
+    /// Sets `counts` to the sites of each class, with a lane for each of the `subsets`.
     #[inline(always)]
     pub(super) fn count<S: Simd>(
         &self,
         sequences: &Planes,
-        taxa: &[usize],
-        planes: &mut [[u64x8<S>; MOST_PLANES]],
-        (counts, lane): (&mut [[f64; 8]], usize),
+        (subsets, size): (&[[usize; 5]], usize),
+        room: &mut Room<S>,
+        counts: &mut [f64x8<S>],
     ) {
-        let (simd, mut rows) = (planes[0][0].simd, [sequences.of::<3>(taxa[0]); 5]);
-        rows.iter_mut().zip(taxa).for_each(|(row, &taxon)| *row = sequences.of::<3>(taxon));
-        let (none, rows) = (u64x8::splat(simd, 0), &rows[..taxa.len()]);
-        let transversions = if self.tells_transitions { !none } else { none };
-        let pairs = row_start(rows.len());
-        for first in (0..rows[0].len()).step_by(BLOCKS_AT_ONCE) {
-            let (blocks, mut ever_unknown) = (first..rows[0].len().min(first + BLOCKS_AT_ONCE), 0);
-            for (block, planes) in blocks.clone().zip(planes.iter_mut()) {
-                let (related, unknown) = planes.split_at_mut(RELATIONS * pairs);
-                let unknown = &mut unknown[..rows.len()];
-                let (mut related, mut anywhere) =
-                    (related.as_chunks_mut::<RELATIONS>().0.iter_mut(), none);
-                for (place, a) in rows.iter().map(|row| &row[block]).enumerate() {
-                    for (b, planes) in rows[..place].iter().map(|row| &row[block]).zip(&mut related)
-                    {
-                        let both = a[0].load(simd) & b[0].load(simd);
-                        let (low, high) =
-                            (a[1].load(simd) ^ b[1].load(simd), a[2].load(simd) ^ b[2].load(simd));
-                        let transverted = both & high & transversions;
-                        *planes =
-                            [both & !(low | high), both & (low | high) & !transverted, transverted];
+        let (simd, blocks) = (counts[0].simd, sequences.of::<3>(0).len());
+        counts.fill(f64x8::splat(simd, 0.0));
+        for first in (0..blocks).step_by(BLOCKS_AT_ONCE) {
+            let (planes, mut used) = (&mut room.planes[..BLOCKS_AT_ONCE.min(blocks - first)], 0);
+            for (lane, taxa) in subsets.iter().enumerate() {
+                let unknown = self.relate(sequences, &taxa[..size], first, planes);
+                let classes = &self.classes[..self.ends[usize::from(unknown)]];
+                used = used.max(classes.len().div_ceil(FIELDS));
+                for (words, classes) in room.words.iter_mut().zip(classes.chunks(FIELDS)) {
+                    let mut fields = u64x8::splat(simd, 0);
+                    for class in classes.iter().rev() {
+                        fields = (fields << FIELD_BITS) + class.count(planes, row_start(size));
                     }
-                    unknown[place] = !a[0].load(simd);
-                    anywhere |= a[0].load(simd);
-                }
-                for (place, &unknown) in
-                    unknown.iter().enumerate().filter(|_| sequences.complete_sites.is_none())
-                {
-                    ever_unknown |=
-                        u8::from(!(unknown & anywhere).simd_eq(none).all_true()) << place;
+                    words[lane] = fields.reduce_sum();
                 }
             }
-            let classes = self.classes.iter().take_while(|class| class.unknown <= ever_unknown);
-            for (counts, class) in counts.iter_mut().zip(classes) {
-                let mut count = none;
-                for planes in &planes[..blocks.len()] {
-                    let mut sites = !none;
-                    for &plane in &class.planes[..pairs] {
-                        sites &= planes[usize::from(plane) % MOST_PLANES];
-                    }
-                    count += sites.count_ones();
+            for (words, counts) in room.words[..used].iter_mut().zip(counts.chunks_mut(FIELDS)) {
+                let mut fields = u64x8::load_array(simd, std::mem::take(words));
+                for count in counts {
+                    *count += whole_numbers(fields & ((1 << FIELD_BITS) - 1));
+                    fields >>= FIELD_BITS;
                 }
-                counts[lane] += count.reduce_sum() as i64 as f64;
             }
         }
+    }
+
+    /// Fills the `planes` of some blocks from the `first` on. Returns a bit for each of the `taxa`
+    /// that is unknown where another is known.
+    #[inline(always)]
+    fn relate<S: Simd>(
+        &self,
+        sequences: &Planes,
+        taxa: &[usize],
+        first: usize,
+        planes: &mut [[u64x8<S>; MOST_PLANES]],
+    ) -> u8 {
+        let (simd, mut rows) = (planes[0][0].simd, [sequences.of::<3>(taxa[0]); 5]);
+        rows.iter_mut().zip(taxa).for_each(|(row, &taxon)| *row = sequences.of::<3>(taxon));
+        let (none, rows, mut ever_unknown) = (u64x8::splat(simd, 0), &rows[..taxa.len()], 0);
+        let transversions = if self.tells_transitions { !none } else { none };
+        for (block, planes) in (first..).zip(planes) {
+            let (related, unknown) = planes.split_at_mut(RELATIONS * row_start(rows.len()));
+            let (mut related, mut anywhere) =
+                (related.as_chunks_mut::<RELATIONS>().0.iter_mut(), none);
+            for (place, a) in rows.iter().map(|row| &row[block]).enumerate() {
+                for (b, planes) in rows[..place].iter().map(|row| &row[block]).zip(&mut related) {
+                    let both = a[0].load(simd) & b[0].load(simd);
+                    let (low, high) =
+                        (a[1].load(simd) ^ b[1].load(simd), a[2].load(simd) ^ b[2].load(simd));
+                    let transverted = both & high & transversions;
+                    *planes =
+                        [both & !(low | high), both & (low | high) & !transverted, transverted];
+                }
+                anywhere |= a[0].load(simd);
+            }
+            if sequences.complete_sites.is_none() {
+                for (place, (row, unknown)) in rows.iter().zip(unknown).enumerate() {
+                    *unknown = !row[block][0].load(simd);
+                    ever_unknown |=
+                        u8::from(!(*unknown & anywhere).simd_eq(none).all_true()) << place;
+                }
+            }
+        }
+        ever_unknown
+    }
+}
+
+impl Class {
+    /// Its sites among the `planes` of so many `pairs`, in eight parts.
+    #[inline(always)]
+    fn count<S: Simd>(&self, planes: &[[u64x8<S>; MOST_PLANES]], pairs: usize) -> u64x8<S> {
+        let mut count = u64x8::splat(planes[0][0].simd, 0);
+        for planes in planes {
+            let mut sites = planes[usize::from(self.planes[0]) % MOST_PLANES];
+            for &plane in &self.planes[1..pairs] {
+                sites &= planes[usize::from(plane) % MOST_PLANES];
+            }
+            count += sites.count_ones();
+        }
+        count
+    }
+}
+
+/// For one count after another.
+pub(super) struct Room<S: Simd> {
+    planes: [[u64x8<S>; MOST_PLANES]; BLOCKS_AT_ONCE],
+    /// For each lane, the counts of [`FIELDS`] classes. They are 0 between counts.
+    words: Vec<[u64; 8]>,
+}
+
+impl<S: Simd> Room<S> {
+    #[inline(always)]
+    pub(super) fn new(simd: S, patterns: &Patterns) -> Self {
+        let words = vec![[0; 8]; patterns.classes.len().div_ceil(FIELDS)];
+        Self { planes: [[u64x8::splat(simd, 0); MOST_PLANES]; BLOCKS_AT_ONCE], words }
     }
 }

@@ -9,6 +9,7 @@ use fearless_simd::{f64x8, prelude::*};
 use super::MOST_EDGES;
 use super::patterns::Patterns;
 use crate::Tree;
+use crate::hardware::lanes::exp;
 use crate::matrix::{pair_index, pairs};
 
 /// The numbers that are not 0, with their places.
@@ -18,6 +19,9 @@ type Sparse = Vec<(usize, f64)>;
 pub(super) struct Topology {
     /// For each term, its rate on each edge.
     pub(super) rates: Vec<[f64; MOST_EDGES]>,
+    /// For each term and edge, which of `decay_rates` that is, from 1; 0 for none.
+    kinds: Vec<[u8; MOST_EDGES]>,
+    decay_rates: [f64; 2],
     /// For each class, the coefficient of each term. A constant factor of a class is left out.
     pub(super) coefficients: Vec<Sparse>,
     /// For each edge, its four-point estimates: the coefficients of the distances of the pairs.
@@ -70,19 +74,43 @@ impl Topology {
             }
         }
         let estimates = sides.iter().map(|sides| estimates(sides, size)).collect();
-        Self { rates, coefficients: coefficients.into_iter().map(sparse).collect(), estimates }
+        let kind =
+            |rate| [0.0, decay_rates[0]].iter().take_while(|&&other| other != rate).count() as u8;
+        let kinds = rates.iter().map(|rates| rates.map(kind)).collect();
+        let coefficients = coefficients.into_iter().map(sparse).collect();
+        Self { rates, kinds, decay_rates, coefficients, estimates }
+    }
+
+    /// Sets the first of each of `terms` to its value at these `lengths`, and the second to 0.
+    #[inline(always)]
+    pub(super) fn evaluate<S: Simd>(&self, lengths: &[f64x8<S>], terms: &mut [[f64x8<S>; 2]]) {
+        let ([first, second], one) = (self.decay_rates, f64x8::splat(lengths[0].simd, 1.0));
+        let mut decays = [[one; 3]; MOST_EDGES];
+        for (decays, &length) in decays.iter_mut().zip(lengths) {
+            decays[1] = exp(length * -first);
+            if second != first {
+                decays[2] = exp(length * -second);
+            }
+        }
+        for (term, kinds) in terms.iter_mut().zip(&self.kinds) {
+            let mut value = decays[0][usize::from(kinds[0])];
+            for edge in 1..lengths.len() {
+                value *= decays[edge][usize::from(kinds[edge])];
+            }
+            *term = [value, f64x8::splat(one.simd, 0.0)];
+        }
     }
 
     /// Rough positive `lengths`, from the least estimate of each edge.
     #[inline(always)]
-    pub(super) fn guess<S: Simd>(&self, distances: &[f64x8<S>], lengths: &mut [f64x8<S>]) {
-        let zero = f64x8::splat(distances[0].simd, 0.0);
+    pub(super) fn guess<S: Simd>(&self, distances: &[[f64; 8]], lengths: &mut [f64x8<S>]) {
+        let zero = f64x8::splat(lengths[0].simd, 0.0);
         for (length, estimates) in lengths.iter_mut().zip(&self.estimates) {
             let mut least = zero + 2.0;
             for estimate in estimates {
                 let mut sum = zero;
                 for &(pair, coefficient) in estimate {
-                    sum += distances[pair] * coefficient;
+                    sum += f64x8::load_array(zero.simd, distances[pair]) * coefficient;
                 }
                 least = least.min(sum);
             }
