@@ -176,7 +176,11 @@ def characters(folder: Path) -> None:
         path = sequences(folder, 2000, 30_000, 0.00005)
         theirs = wall(lambda: hammingdist.from_fasta_large(str(path)).dump(str(result)))
         race("SNPs, 2,000 x 30,000; hammingdist", ours(path, "--model", "snp"), theirs)
-    path = sequences(folder, 200, 500_000, 0.00001)
+    path = folder / "genomes.fasta"
+    with sequences(folder, 200, 500_000, 0.00001).open() as whole, path.open("w") as out:
+        for line in whole:
+            start = lot.randrange(495_000)
+            out.write(line if line.startswith(">") else line[:start] + "N" * 5000 + line[start + 5000 :])
     command = (NJOIN, "tree", path, "--bootstrap", 20)
     print(f"| 200 genomes, 20 replicates, all threads | {cost(*command)} |", flush=True)
     if rscript := program("Rscript"):

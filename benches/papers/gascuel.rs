@@ -47,7 +47,8 @@ fn trial(
 
 pub fn table() -> Result<()> {
     println!(
-        "| Tree, σ | | RF: NJ / UNJ | Gain % | RF: UNJ <, > NJ | ME: NJ <, > true | ME: UNJ <, > NJ | LS: NJ <, > true | LS: UNJ <, > NJ | Negative: NJ / UNJ / true |"
+        "| Tree, σ | | RF: NJ / UNJ | Gain % | RF: UNJ <, > NJ | ME: NJ <, > true | ME: UNJ <, > NJ | \
+         LS: NJ <, > true | LS: UNJ <, > NJ | Negative: NJ / UNJ / true |"
     );
     println!("{}|", "|---".repeat(10));
     let trees = [12, 24].into_iter().flat_map(|leaves| {

@@ -185,7 +185,8 @@ fn names<T: Scalar>(
             return match is_padded || (label.contains(char::is_whitespace) && !blanks_are_safe) {
                 true => Err(refusal(
                     label,
-                    "PHYLIP takes blanks only between words, not before a number, and only if no name is longer than ten characters",
+                    "PHYLIP takes blanks only between words, not before a number, \
+                     and only if no name is longer than ten characters",
                 )),
                 false => Ok(label.clone()),
             };

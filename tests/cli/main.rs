@@ -21,7 +21,8 @@ use std::process::{Command, Stdio};
 const BIRDS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/birds.phy");
 const CASES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/cases");
 const FOUR: &str = "4\na\nb 3\nc 8 9\nd 9 10 9\n";
-const ALIGNMENT: &str = ">a\nAAAAAAAAAACCCCCCCCCCGGGGGGGGGG\n>b\nAAAAAAAAAACCCCCCCCCCGGGGGGGGGT\n>c\nTTTTAAAAAACCCCCCCCCCGGGGGGGGGG\n\
+const ALIGNMENT: &str = ">a\nAAAAAAAAAACCCCCCCCCCGGGGGGGGGG\n>b\nAAAAAAAAAACCCCCCCCCCGGGGGGGGGT\n\
+    >c\nTTTTAAAAAACCCCCCCCCCGGGGGGGGGG\n\
     >d\nTTTTAAAAAAGGGCCCCCCCGGGGGGGGCG\n>e\nTTTTAAAAAAGGGCCCCCCCGGGGGGGAGG\n";
 
 #[derive(Debug)]

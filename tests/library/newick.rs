@@ -76,8 +76,10 @@ fn nexus_trees_are_translated() {
         read_trees(text.as_bytes())
             .map(|trees| trees.iter().map(Tree::to_string).collect::<Vec<_>>())
     };
-    let text = "#NEXUS [made up]\nbegin taxa; dimensions ntax=3; taxlabels x y 'z z'; end;\nbegin other; tree t = (no;\nend;\n\
-        BEGIN TREES; TRANSLATE 1 a, 2 'b b', 3 c_c;\n tree * one [&lnP=-1] = [&U] (1,2,3);\nTREE 'two'=((3,1)9,d);END;\n\
+    let text = "#NEXUS [made up]\nbegin taxa; dimensions ntax=3; taxlabels x y 'z z'; end;\n\
+        begin other; tree t = (no;\nend;\n\
+        BEGIN TREES; TRANSLATE 1 a, 2 'b b', 3 c_c;\n tree * one [&lnP=-1] = [&U] (1,2,3);\n\
+        TREE 'two'=((3,1)9,d);END;\n\
         begin trees; tree t = (3,1,y); end;";
     assert_eq!(read(text).unwrap(), ["(a,'b b',c_c);", "((c_c,a)9,d);", "('z z',x,y);"]);
     assert!(

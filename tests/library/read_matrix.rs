@@ -59,12 +59,14 @@ const DIALECTS: &[(&str, [&str; 4])] = &[
     ("0 0.5 2 3\n0.5 0 4 5\n2 4 0 6\n3 5 6 0\n", ["0", "1", "2", "3"]),
     (",1,2,3,4\n1,,0.5,2,3\n2,,,4,5\n3,,,,6\n4,,,,\n", ["1", "2", "3", "4"]),
     (
-        "a\ta\t0\t0\t9/9\nb\ta\t0.5\t1e-9\t3/9\nc\ta\t2\t1\t0/9\nd\ta\t3\t1\t0/9\na\tb\t0.5\t1\t0/9\nc\tb\t4\t1\t0/9\nd\tb\t5\t1\t0/9\nd\tc\t6\t1\t0/9\n",
+        "a\ta\t0\t0\t9/9\nb\ta\t0.5\t1e-9\t3/9\nc\ta\t2\t1\t0/9\nd\ta\t3\t1\t0/9\n\
+         a\tb\t0.5\t1\t0/9\nc\tb\t4\t1\t0/9\nd\tb\t5\t1\t0/9\nd\tc\t6\t1\t0/9\n",
         NAMES,
     ),
     ("from,to,d\na,b,0.5\na,c,2\na,d,3\nb,c,4\nb,d,5\nc,d,6\n", NAMES),
     (
-        "\"\",\"Var1\",\"Var2\",\"value\"\n\"1\",a,b,0.5\n\"2\",a,c,2\n\"3\",a,d,3\n\"4\",b,c,4\n\"5\",b,d,5\n\"6\",c,d,6\n",
+        "\"\",\"Var1\",\"Var2\",\"value\"\n\"1\",a,b,0.5\n\"2\",a,c,2\n\"3\",a,d,3\n\"4\",b,c,4\n\
+         \"5\",b,d,5\n\"6\",c,d,6\n",
         NAMES,
     ),
     ("x;y;sites;distance\na;b;9;0,5\na;c;9;2\na;d;9;3\nb;c;9;4\nb;d;9;5\nc;d;9;6\n", NAMES),
@@ -74,19 +76,24 @@ const DIALECTS: &[(&str, [&str; 4])] = &[
         ["a", "b", "c c", "d"],
     ),
     (
-        "#nexus\nbegin taxa; taxlabels a b c d; end;\nbegin distances; format triangle=upper nolabels nodiagonal; matrix 0.5 2 3 4 5 6; end;",
+        "#nexus\nbegin taxa; taxlabels a b c d; end;\n\
+         begin distances; format triangle=upper nolabels nodiagonal; matrix 0.5 2 3 4 5 6; end;",
         NAMES,
     ),
     (
-        "#nexus\nbegin distances; dimensions ntax=4; format triangle=both no diagonal; matrix a .5 2 3 b .5 4 5 c 2 4 6 d 3 5 6; end;",
+        "#nexus\n\
+         begin distances; dimensions ntax=4; format triangle=both no diagonal; \
+         matrix a .5 2 3 b .5 4 5 c 2 4 6 d 3 5 6; end;",
         NAMES,
     ),
     (
-        "#nexus\nbegin distances; dimensions ntax=4; format interleave;\nmatrix\na 0\nb 0.5 0\nc 2 4\nd 3 5\n\nc 0\nd 6 0\n;\nend;",
+        "#nexus\nbegin distances; dimensions ntax=4; format interleave;\nmatrix\na 0\nb 0.5 0\n\
+         c 2 4\nd 3 5\n\nc 0\nd 6 0\n;\nend;",
         NAMES,
     ),
     (
-        "#mega\n!Title: it's [1;\n!Format DataType=Distance NTaxa=4;\n[1] #a_{x}\n[2] #b\n#c\n#d\n[ 1 2 ]\n[1]\n[2] 0.5 [0.1]\n[3] 2 4\n[4] 3 5 6\n",
+        "#mega\n!Title: it's [1;\n!Format DataType=Distance NTaxa=4;\n[1] #a_{x}\n[2] #b\n#c\n#d\n\
+         [ 1 2 ]\n[1]\n[2] 0.5 [0.1]\n[3] 2 4\n[4] 3 5 6\n",
         NAMES,
     ),
     ("#MEGA\nTITLE: old\n!Format DataFormat=UpperRight;\n#a\n#b\n#c\n#d\n0.5 2 3\n4 5\n6\n", NAMES),
@@ -177,7 +184,8 @@ fn missing_values_are_recognised() {
 
 #[test]
 fn similarities_need_their_option() {
-    let clustal = "#\n#  Percent Identity  Matrix - created by Clustal2.1\n\n  1: a  100.00  90.00  0.00\n  2: b  90.00  100.00  -nan\n  3: c  0.00  -nan  100.00\n";
+    let clustal = "#\n#  Percent Identity  Matrix - created by Clustal2.1\n\
+        \n  1: a  100.00  90.00  0.00\n  2: b  90.00  100.00  -nan\n  3: c  0.00  -nan  100.00\n";
     for (text, last) in [
         (clustal, Some(1.0)),
         ("3\na\t100.00\t90.00\t0.00\nb\t90.00\t100.00\t0.00\nc\t0.00\t0.00\t100.00\n", None),

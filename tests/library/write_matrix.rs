@@ -50,7 +50,8 @@ fn assert_round_trip<T: Scalar>(matrix: &IncompleteMatrix<T>, format: MatrixForm
     }
 }
 
-const HOSTILE: &str = "\\PC{1,12}|[ \t,;\"'#=+@()\\[\\]>\u{a0}a0-]{1,4}|[0-9]{1,3}|[ab] [ab0]|NA|nan|\\?|1e5|0\\.5|100|V1|X1|distance|END|#NEXUS|a\nb";
+const HOSTILE: &str = "\\PC{1,12}|[ \t,;\"'#=+@()\\[\\]>\u{a0}a0-]{1,4}|[0-9]{1,3}|[ab] [ab0]\
+    |NA|nan|\\?|1e5|0\\.5|100|V1|X1|distance|END|#NEXUS|a\nb";
 
 #[test]
 fn names_and_values_round_trip_or_the_name_is_refused() {
@@ -135,7 +136,9 @@ fn files_of_the_first_release_are_read_and_still_written() {
         ",a b,'=c,d_e\na b,0,0.1,NA\n'=c,0.1,0,1e-9\nd_e,NA,1e-9,0\n",
         "3\na b        0 0.1 -1\n=c         0.1 0 1e-9\nd_e        -1 1e-9 0\n",
         "3\na b       \n=c         0.1\nd_e        -1 1e-9\n",
-        "#NEXUS\n\nBEGIN TAXA;\nDIMENSIONS NTAX=3;\nTAXLABELS 'a b' '=c' 'd_e';\nEND;\n\nBEGIN DISTANCES;\nFORMAT TRIANGLE=LOWER DIAGONAL LABELS MISSING=?;\nMATRIX\n'a b' 0\n'=c' 0.1 0\n'd_e' ? 1e-9 0\n;\nEND;\n",
+        "#NEXUS\n\nBEGIN TAXA;\nDIMENSIONS NTAX=3;\nTAXLABELS 'a b' '=c' 'd_e';\nEND;\n\n\
+         BEGIN DISTANCES;\nFORMAT TRIANGLE=LOWER DIAGONAL LABELS MISSING=?;\nMATRIX\n'a b' 0\n\
+         '=c' 0.1 0\n'd_e' ? 1e-9 0\n;\nEND;\n",
         "taxon1\ttaxon2\tdistance\na b\t'=c\t0.1\na b\td_e\tNA\n'=c\td_e\t1e-9\n",
     ];
     for (format, text) in FORMATS.into_iter().zip(texts) {

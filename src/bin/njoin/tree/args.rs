@@ -77,11 +77,13 @@ pub struct Args {
     pub variance_power: Option<f64>,
 
     /// Put supports from 0 to 1 on the edges, from N bootstrap replicates
-    #[arg(long, value_name = "N", group = "resampling", value_parser = value_parser!(u32).range(1..), help_heading = "Supports")]
+    #[arg(long, value_name = "N", group = "resampling", help_heading = "Supports")]
+    #[arg(value_parser = value_parser!(u32).range(1..))]
     pub bootstrap: Option<u32>,
 
     /// The same from N replicates of half the columns
-    #[arg(long, value_name = "N", group = "resampling", value_parser = value_parser!(u32).range(1..), help_heading = "Supports")]
+    #[arg(long, value_name = "N", group = "resampling", help_heading = "Supports")]
+    #[arg(value_parser = value_parser!(u32).range(1..))]
     pub jackknife: Option<u32>,
 
     /// The seed of the replicates
