@@ -77,9 +77,9 @@ impl<'a> Insertion<'a> {
     /// # Errors
     ///
     /// [`Error::TooFewTaxa`] for none, [`Error::DuplicateLabel`], [`Error::NotFinite`] for an
-    /// infinite distance, [`Error::Cancelled`]; [`Error::Unlinked`], with two groups, if no taxon of
-    /// one has a distance to the other; [`Error::UnknownTaxon`] for a leaf of the starting tree that the source
-    /// lacks.
+    /// infinite distance, [`Error::Cancelled`]; [`Error::Unlinked`], with two groups, if no taxon
+    /// of one has a distance to the other; [`Error::UnknownTaxon`] for a leaf of the starting tree
+    /// that the source lacks.
     pub fn build(self, source: &dyn Source) -> Result<Tree> {
         let labels = Labels::distinct(source.labels())?;
         Error::require_taxa(labels.len(), 1)?;

@@ -192,4 +192,21 @@ mod tests {
         }
         assert!(rivals_that_won > 20);
     }
+
+    #[test]
+    fn a_taxon_finds_its_edge_again_when_others_have_been_put_onto_it() {
+        let mut links = Links::new(13);
+        links.connect(0, 1);
+        (2..6).for_each(|leaf| links.insert(leaf, links.beyond(leaf % 2)));
+        let (old_nodes, centre) = (links.node_count(), links.beyond(2).head);
+        let chosen = links.arms(centre);
+        for (place, arm) in chosen.into_iter().enumerate() {
+            links.insert(6 + place, arm);
+            links.insert(9 + place, links.arms(centre)[place].reversed());
+        }
+        // Equal distances give it no cause to walk on.
+        let matrix = DistanceMatrix::from_fn(13, |_, _| 1.0).unwrap();
+        let settle = |arm| Walker::new(&matrix).settle(&links, 12, arm, |node| node >= old_nodes);
+        assert!(chosen.map(settle) == links.arms(centre));
+    }
 }

@@ -245,3 +245,17 @@ fn the_two_edges_at_a_root_have_one_length() {
         with_supports(&tree, std::slice::from_ref(&tree), SupportKind::Classical).unwrap();
     assert_eq!(supported.to_string(), "((a:1,b:1)1:1,(c:1,d:1)1:1);");
 }
+
+#[test]
+fn copies_are_told_apart_only_by_trees_with_lengths_and_weight() {
+    let parting = tree("((a,b,c),copy,d,e);");
+    let together = tree("((a:0,copy:0):1,b:1,c:1,(d:1,e:1):1);");
+    let apart = tree("((a:1,copy:0):1,b:1,c:1,(d:1,e:1):1);");
+    let (bare, mut weightless) = (tree("((a,copy),b,c,(d,e));"), apart.clone());
+    weightless.set_weight(0.0).unwrap();
+    for (other, expected) in [(apart, 0.5), (bare, 0.0), (weightless, 0.0)] {
+        let trees = [together.clone(), other];
+        let supported = with_supports(&parting, &trees, SupportKind::Transfer).unwrap();
+        assert_eq!(Vec::from_iter(supports(&supported).into_values()), [expected]);
+    }
+}

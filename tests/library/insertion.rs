@@ -85,6 +85,24 @@ fn new_taxa_are_added_to_a_given_tree_whose_splits_stay() {
 }
 
 #[test]
+fn a_given_tree_may_be_as_small_as_one_likes() {
+    let paths = path_lengths(&binary_tree(20, 7));
+    for count in 1..5 {
+        let old = nj(paths.select(names(count)).unwrap()).unwrap();
+        assert_has_paths(&Insertion::new().starting_from(&old).build(&paths).unwrap(), &paths);
+    }
+}
+
+#[test]
+fn an_infinite_distance_is_not_taken_for_a_missing_one() {
+    for far in 0..12 {
+        let distance = |i, j| if i == far || j == far { f64::INFINITY } else { 1.0 };
+        let built = Insertion::new().build(&source::from_fn(names(12), distance));
+        assert!(matches!(built, Err(Error::NotFinite { .. })), "{built:?}");
+    }
+}
+
+#[test]
 fn fragments_find_their_place_and_a_taxon_without_distances_is_named() {
     let truth = binary_tree(120, 6);
     let paths = path_lengths(&truth);
@@ -112,6 +130,8 @@ fn it_reports_to_its_end_and_can_be_cancelled() {
     };
     Insertion::new().watcher(watcher).build(&matrix).unwrap();
     assert!(seen.is_sorted() && seen.last().is_some_and(|&(done, total)| total == Some(done)));
+    let total = seen[seen.len() - 1].0;
+    assert!(seen.windows(2).all(|pair| pair[1].0 - pair[0].0 < total / 6), "{seen:?}");
     assert!(matches!(
         Insertion::new().watcher(|_| ControlFlow::Break(())).build(&matrix),
         Err(Error::Cancelled)

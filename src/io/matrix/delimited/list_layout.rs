@@ -117,7 +117,8 @@ impl ListLayout {
     }
 }
 
-/// The place of the first `delimiter` from `start` on, or the end. Cells are too short for a call of `memchr`.
+/// The place of the first `delimiter` from `start` on, or the end. Cells are too short for a call
+/// of `memchr`.
 #[inline(always)]
 fn end_of_cell(bytes: &[u8], mut start: usize, delimiter: u8) -> usize {
     const ONES: u64 = u64::MAX / 255;
