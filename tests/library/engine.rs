@@ -240,6 +240,14 @@ fn a_faulty_component_gives_an_error_that_names_it_and_the_taxa() {
 }
 
 #[test]
+fn a_component_is_not_blamed_for_distances_whose_sums_over_all_pairs_overflow() {
+    let method = Agglomerator::new(QCriterion, |_: &Pair<'_>| [0.0, f64::NAN], Midpoint);
+    let error = |size| method.build(DistanceMatrix::from_fn(20, |_, _| size).unwrap());
+    assert!(matches!(error(1e305), Err(Error::InvalidAnswer { .. })));
+    assert!(matches!(error(1e306), Err(Error::Overflow { .. })));
+}
+
+#[test]
 fn public_types_can_cross_threads() {
     fn shareable<T: Send + Sync>() {}
     shareable::<(

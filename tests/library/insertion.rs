@@ -122,6 +122,16 @@ fn fragments_find_their_place_and_a_taxon_without_distances_is_named() {
 }
 
 #[test]
+fn taxa_that_wait_for_a_later_round_are_not_counted_twice() {
+    let chain = IncompleteMatrix::from_fn(60, |i, j| (i.abs_diff(j) < 4).then_some(1.0)).unwrap();
+    let watcher = |progress: neighbor_joining::Progress| {
+        assert!(Some(progress.done) <= progress.total, "{progress:?}");
+        ControlFlow::Continue(())
+    };
+    assert_eq!(Insertion::new().watcher(watcher).build(&chain).unwrap().leaf_count(), 60);
+}
+
+#[test]
 fn it_reports_to_its_end_and_can_be_cancelled() {
     let (matrix, mut seen) = (uniform(50, 1.0..2.0, 1), Vec::new());
     let watcher = |progress: neighbor_joining::Progress| {

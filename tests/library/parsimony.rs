@@ -455,6 +455,18 @@ fn the_two_edges_at_a_root_of_no_consequence_need_their_change_together() {
 }
 
 #[test]
+fn a_root_that_matters_stays_where_it_is() {
+    let gains = Costs::from_fn("01", |from, _| if from == '0' { 1.0 } else { 9.0 }).unwrap();
+    for (rows, expected) in [
+        (["1", "1", "0", "0"], "((a:0,b:0):1,c:0,d:0);"),
+        (["0", "0", "1", "1"], "(a:0,b:0,(c:0,d:0):1);"),
+    ] {
+        let score = of_rows(&rows).with_costs(&gains).unwrap().score(&tree("((a,b),(c,d));"));
+        assert_eq!(score.unwrap().collapsed().to_string(), expected);
+    }
+}
+
+#[test]
 fn an_exact_search_holds_on_more_than_64_edges() {
     let comb =
         (0..40).map(|taxon| (taxon.to_string(), "C".repeat(taxon) + &"A".repeat(40 - taxon)));

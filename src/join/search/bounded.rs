@@ -286,3 +286,19 @@ impl Pacing {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pauses_double_up_to_the_longest_and_start_anew_once_bounds_pay() {
+        let mut pacing = Pacing::default();
+        let mut pause_after = |wasteful: [bool; 2]| {
+            wasteful.into_iter().for_each(|wasteful| pacing.record(wasteful));
+            (0..9999).take_while(|_| pacing.paused()).count()
+        };
+        assert_eq!([[true; 2]; 5].map(&mut pause_after), [64, 128, 256, 512, 512]);
+        assert_eq!([[true, false], [true; 2]].map(pause_after), [0, 64]);
+    }
+}

@@ -217,6 +217,19 @@ mod tests {
         }
     }
 
+    /// Otherwise the tests that compare the two searches would compare one with itself.
+    #[test]
+    fn the_exhaustive_search_never_uses_bounds_nor_the_other_near_an_overflow() {
+        let state = State::new(&DistanceMatrix::from_fn(FEW_NODES, |_, _| 1.0).unwrap()).unwrap();
+        let scans = |search, offset| {
+            let mut searcher = Searcher::new(search);
+            assert_eq!(searcher.minimize(&state, 1.0, &[offset; FEW_NODES]).unwrap(), [0, 1]);
+            searcher.scans_everything()
+        };
+        assert!(scans(Search::Exhaustive, 1.0) && !scans(Search::Auto, 1.0));
+        assert!(scans(Search::Auto, f64::MAX / 8.0));
+    }
+
     /// Wrong bounds would show in the trees, but useless ones only in the time.
     #[test]
     fn the_bounds_spare_most_of_the_triangle() {
