@@ -350,6 +350,31 @@ fn a_large_file_streams_alike_on_any_number_of_threads() {
     );
 }
 
+#[test]
+fn long_lists_follow_one_another_and_their_first_fault_is_named() {
+    let matrices = [300, 4, 250].map(|size| uniform(size, 1.0..2.0, 1));
+    let list = |matrix: &DistanceMatrix| {
+        let pairs =
+            matrix.pairs().map(|(i, j, value)| format!("{}\t{}\t{value}\n", i.min(j), i.max(j)));
+        format!("taxon1\ttaxon2\tdistance\n{}", String::from_iter(pairs))
+    };
+    let text = String::from_iter(matrices.iter().map(list));
+    for threads in [1, 3] {
+        let read = on_threads(threads, || {
+            let mut reader = Reader::new(text.as_bytes());
+            let all = std::iter::from_fn(|| reader.next_matrix().unwrap());
+            Vec::from_iter(all.map(|matrix| matrix.into_complete().unwrap()))
+        });
+        assert_eq!(read, matrices);
+    }
+    for line in [100, 9_000, 40_000] {
+        let mut lines = Vec::from_iter(text.lines());
+        (lines[line - 1], lines[line + 2000]) = ("0\t1\t-7", "0\t1\tfar");
+        let error = message(read_matrix(lines.join("\n").as_bytes()));
+        assert!(error.starts_with(&format!("line {line}")), "{error}");
+    }
+}
+
 /// An edit may change a name or a value, but never panics, nor makes a matrix of another size.
 #[test]
 fn a_damaged_file_is_refused_or_keeps_its_size() {

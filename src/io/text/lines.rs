@@ -179,7 +179,7 @@ impl<R: Read> Lines<R> {
         &mut self,
         parse: impl Fn(&str) -> P + Sync,
     ) -> Result<Vec<Numbered<P>>> {
-        let pieces = self.pieces(|lines| lines.map(&parse).collect::<Vec<P>>())?;
+        let pieces = self.pieces(|lines| lines.map(&parse).collect::<Vec<P>>(), || Ok(()))?;
         let numbered = |piece: Numbered<Vec<P>>| {
             (piece.line..).zip(piece.item).map(|(line, item)| Numbered { line, item })
         };
@@ -187,13 +187,17 @@ impl<R: Read> Lines<R> {
     }
 
     /// Consumes a batch of lines, and gives `parse` of each piece of it with its first line;
-    /// nothing only at the end. `parse` must take all its lines.
+    /// nothing only at the end. `parse` must take all its lines. This thread does `meanwhile`
+    /// beside the parsing, and its error comes before any of reading on.
     pub(in crate::io) fn pieces<P: Send>(
         &mut self,
         parse: impl Fn(&mut dyn Iterator<Item = &str>) -> P + Sync,
+        meanwhile: impl FnOnce() -> Result<()>,
     ) -> Result<Vec<Numbered<P>>> {
         while !self.exhausted && self.whole_lines().is_empty() {
-            self.fill()?;
+            if let Err(error) = self.fill() {
+                return meanwhile().and(Err(error));
+            }
         }
         // The next batch is read into the other buffer while this one is parsed.
         let whole = self.unread.start..self.unread.start + self.whole_lines().len();
@@ -211,7 +215,7 @@ impl<R: Read> Lines<R> {
         let (parsed, filled) = threads::alongside(
             whole.len(),
             || parse_pieces(&current[whole.start..][..wanted], &parse),
-            || self.fill(),
+            || meanwhile().and_then(|()| self.fill()),
         );
         filled?;
         self.spare = current;

@@ -18,6 +18,7 @@ use super::twins::Twins;
 use super::{keep_slots, kernels};
 use crate::hardware::{partner, threads};
 use crate::matrix::{SHARED_FROM, Scalar, row_start};
+use crate::sorting;
 
 /// The first and the longest pause, in searches, once bounds have stopped paying.
 const PAUSES: (u32, u32) = (64, 512);
@@ -163,8 +164,10 @@ impl Bounds {
             }
         }
         open.clear();
+        // From the last on, each twin that is found spares the reading of its row.
+        sorting::sort(&mut crowded);
         // Their lists are full of each other, and are made anew.
-        for twin in crowded.into_iter().flat_map(|slot| twins.examine(landscape, slot)) {
+        for twin in crowded.into_iter().rev().flat_map(|slot| twins.examine(landscape, slot)) {
             (keys[twin as usize], lists[twin as usize]) = (f64::NEG_INFINITY, Shortlist::BLANK);
             self.has_new_twins = true;
         }

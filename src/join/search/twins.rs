@@ -18,6 +18,8 @@ const MOST_TRIED: usize = 4;
 enum Kinship {
     Unknown,
     Single,
+    /// A twin of the node that is being examined.
+    Found,
     InGroup(u32),
 }
 
@@ -46,7 +48,10 @@ impl Twins {
             let near =
                 cells.filter(|&(_, (&cell, offset))| cell.into() == 0.0 && offset.is_finite());
             let mut tried = near.map(|(other, _)| other).take(MOST_TRIED);
-            let Some(other) = tried.find(|&other| are_twins(landscape, other, own)) else { break };
+            let is_twin =
+                |&other: &usize| are_twins(landscape, other, own, |slot| self.is_spoken_for(slot));
+            let Some(other) = tried.find(is_twin) else { break };
+            self.kinships[own] = Kinship::Found;
             found.push(own as u32);
             own = other;
         }
@@ -68,6 +73,15 @@ impl Twins {
             members.insert(members.partition_point(|&member| member < twin), twin);
         }
         found
+    }
+
+    /// Whether the row of `slot` can tell nothing that the row of a twin of it does not.
+    fn is_spoken_for(&self, slot: usize) -> bool {
+        match self.kinships[slot] {
+            Kinship::Unknown | Kinship::Single => false,
+            Kinship::Found => true,
+            Kinship::InGroup(group) => self.groups[group as usize].last() != Some(&(slot as u32)),
+        }
     }
 
     /// Takes in the `new_rows`. If one tells the members of a group apart, the group ends, and each
@@ -143,8 +157,14 @@ impl Twins {
     }
 }
 
-/// Of two slots at distance 0, `first < second`.
-fn are_twins<T: Scalar>(landscape: &Landscape<'_, T>, first: usize, second: usize) -> bool {
+/// Of two slots at distance 0, `first < second`. Each later row costs a miss of the cache, and so
+/// those that are `spared` are not read.
+fn are_twins<T: Scalar>(
+    landscape: &Landscape<'_, T>,
+    first: usize,
+    second: usize,
+    spared: impl Fn(usize) -> bool,
+) -> bool {
     let (earlier, later) = (landscape.row(first), landscape.row(second));
     let cells = earlier.iter().zip(later).zip(landscape.offsets);
     let agree_before = vectorized(
@@ -156,8 +176,9 @@ fn are_twins<T: Scalar>(landscape: &Landscape<'_, T>, first: usize, second: usiz
         },
     );
     let after = &landscape.slots[landscape.slots.partition_point(|&slot| slot as usize <= first)..];
+    let after = after.iter().map(|&slot| slot as usize);
     agree_before
-        && after.iter().map(|&slot| slot as usize).filter(|&slot| slot != second).all(|slot| {
+        && after.filter(|&slot| slot != second && !spared(slot)).all(|slot| {
             let row = landscape.row(slot);
             row[first] == if slot < second { later[slot] } else { row[second] }
         })
@@ -167,6 +188,7 @@ fn are_twins<T: Scalar>(landscape: &Landscape<'_, T>, first: usize, second: usiz
 mod tests {
     use super::*;
     use crate::matrix::{Triangle, pairs};
+    use crate::random::Random;
 
     #[test]
     fn any_one_difference_parts_twins_unless_it_is_to_the_dead() {
@@ -183,8 +205,37 @@ mod tests {
                 let (level, cells) = (fearless_simd::Level::new(), triangle.cells());
                 let landscape =
                     Landscape { level, cells, slots: &slots, offsets: &offsets, scale: 1.0 };
-                assert_eq!(are_twins(&landscape, first, second), odd == DEAD);
+                assert_eq!(are_twins(&landscape, first, second, |_| false), odd == DEAD);
             }
         }
+    }
+
+    #[test]
+    fn the_members_of_a_group_have_equal_rows_in_whatever_order_they_are_examined() {
+        const SIZE: usize = 24;
+        let (slots, mut grouped) = (Vec::from_iter(0..SIZE as u32), 0);
+        for mut random in (0..300).map(Random::new) {
+            // Most kinds are at distance 0 from each other, and few of those are alike.
+            let apart = Triangle::<f64>::from_fn(5, |_, _| (random.below(4) / 3) as f64).unwrap();
+            let kinds: [usize; SIZE] = std::array::from_fn(|_| random.below(5));
+            let distance = |i: usize, j: usize| match kinds[i] == kinds[j] {
+                true => 0.0,
+                false => apart.at(kinds[i], kinds[j]),
+            };
+            let triangle = Triangle::<f64>::from_fn(SIZE, distance).unwrap();
+            let (level, cells) = (fearless_simd::Level::new(), triangle.cells());
+            let landscape =
+                Landscape { level, cells, slots: &slots, offsets: &[1.0; SIZE], scale: 1.0 };
+            let mut twins = Twins::default();
+            twins.update(&landscape, &[], |_| {});
+            for slot in random.permutation(SIZE) {
+                grouped += twins.examine(&landscape, slot as u32).len();
+            }
+            for pair in twins.groups.iter().flat_map(|members| members.windows(2)) {
+                let [a, b] = [pair[0] as usize, pair[1] as usize];
+                assert!((0..SIZE).all(|other| distance(a, other) == distance(b, other)));
+            }
+        }
+        assert!(grouped > 300 * SIZE / 3, "{grouped}");
     }
 }

@@ -3,14 +3,17 @@
 //! A list repeats each name thousands of times. So a thread turns a piece of it into numbers that
 //! hold within that piece, and only the few distinct names of a piece are looked up among all.
 
-use std::borrow::Cow;
 use std::collections::{HashMap, VecDeque};
 use std::io::Read;
+use std::ops::Range;
+
+use fearless_simd::Simd;
 
 use super::cells::{MarkLedger, Marks};
 use super::list_layout::{Line, ListLayout};
 use crate::error::ReadCause;
 use crate::hardware::memory;
+use crate::hardware::simd::with_simd;
 use crate::io::Triangle as Half;
 use crate::io::matrix::intake::{Found, Intake};
 use crate::io::matrix::policy::{Policy, justifies};
@@ -27,10 +30,13 @@ struct Run {
     /// The names of the run, one after the other, and where each ends.
     text: String,
     ends: Vec<usize>,
+    /// The place and the number of each name of the latest pair. One of them mostly comes again.
+    latest: [(Range<usize>, u32); 2],
     /// The line within the piece, two of those names, and the value.
     pairs: Vec<(u32, [u32; 2], f64)>,
     /// The decimal marks, as they stood after each line that changed them.
     marks: Vec<(u32, Marks)>,
+    state_of_marks: [bool; 5],
     end: Option<(u32, End)>,
 }
 
@@ -39,32 +45,53 @@ enum End {
     Fault(ReadCause, String),
 }
 
+impl Run {
+    #[inline(always)]
+    fn push(&mut self, line: u32, names: [&str; 2], value: f64, marks: &Marks) {
+        for (name, (span, number)) in names.into_iter().zip(&mut self.latest) {
+            if name.as_bytes() != &self.text.as_bytes()[span.clone()] {
+                (*span, *number) =
+                    (self.text.len()..self.text.len() + name.len(), self.ends.len() as u32);
+                self.text.push_str(name);
+                self.ends.push(span.end);
+            }
+        }
+        self.pairs.push((line, [self.latest[0].1, self.latest[1].1], value));
+        if marks.state() != self.state_of_marks {
+            self.state_of_marks = marks.state();
+            self.marks.push((line, marks.clone()));
+        }
+    }
+}
+
 /// The runs of some lines.
 fn runs(layout: &ListLayout, lines: &mut dyn Iterator<Item = &str>) -> Vec<Run> {
+    with_simd!(simd => runs_with(simd, layout, lines))
+}
+
+#[inline(always)]
+fn runs_with<S: Simd>(
+    simd: S,
+    layout: &ListLayout,
+    lines: &mut dyn Iterator<Item = &str>,
+) -> Vec<Run> {
     let (mut runs, mut run, mut marks) = (Vec::new(), Run::default(), Marks::default());
-    // One name of a pair is mostly that of the line before.
-    let mut latest: [(Cow<'_, str>, u32); 2] = Default::default();
     for (text, line) in lines.zip(0..) {
-        let state = marks.state();
+        if let Some((names, value)) = layout.plain_pair(simd, text, &mut marks) {
+            run.push(line, names, value, &marks);
+            continue;
+        }
         let end = match layout.parse(text, &mut marks) {
             None => continue,
             Some(Line::Header) => End::Header,
             Some(Line::Faulty(cause, name)) => End::Fault(cause, name),
-            Some(Line::Pair(names, value)) => {
-                for (name, latest) in
-                    names.into_iter().zip(&mut latest).filter(|(name, latest)| *name != latest.0)
-                {
-                    run.text.push_str(&name);
-                    *latest = (name, run.ends.len() as u32);
-                    run.ends.push(run.text.len());
-                }
-                run.pairs.push((line, [latest[0].1, latest[1].1], value));
-                run.marks.extend((marks.state() != state).then(|| (line, marks.clone())));
+            Some(Line::Pair([first, second], value)) => {
+                run.push(line, [&first, &second], value, &marks);
                 continue;
             }
         };
         runs.push(Run { end: Some((line, end)), ..std::mem::take(&mut run) });
-        (marks, latest) = Default::default();
+        marks = Marks::default();
     }
     runs.push(run);
     runs
@@ -94,15 +121,6 @@ impl<R: Read> Lists<R> {
         self.lines.legacy_line()
     }
 
-    fn next_run(&mut self) -> Result<Option<Numbered<Run>>> {
-        if self.queue.is_empty() {
-            for Numbered { line, item } in self.lines.pieces(|lines| runs(&self.layout, lines))? {
-                self.queue.extend(item.into_iter().map(|item| Numbered { line, item }));
-            }
-        }
-        Ok(self.queue.pop_front())
-    }
-
     pub(in crate::io) fn read<T: Scalar>(
         &mut self,
         mut policy: Policy,
@@ -114,9 +132,7 @@ impl<R: Read> Lists<R> {
         }
         let (mut pairs, mut ledger) =
             (Pairs::new(Policy { first_line, ..policy })?, MarkLedger::default());
-        while self.next.is_none()
-            && let Some(Numbered { line: start, item: mut run }) = self.next_run()?
-        {
+        let mut add = |Numbered { line: start, item: mut run }: Numbered<Run>| {
             run.marks
                 .drain(..)
                 .try_for_each(|(line, marks)| ledger.add(marks, start + line as usize))?;
@@ -125,6 +141,23 @@ impl<R: Read> Lists<R> {
                 Some((line, End::Header)) => self.next = Some(line),
                 Some((line, End::Fault(cause, name))) => return Err(cause.in_row(line, &name)),
                 None => {}
+            }
+            Ok(())
+        };
+        loop {
+            if let Some(last) = self.queue.iter().position(|run| run.item.end.is_some()) {
+                self.queue.drain(..=last).try_for_each(add)?;
+                break;
+            }
+            let pieces = self.lines.pieces(
+                |lines| runs(&self.layout, lines),
+                || self.queue.drain(..).try_for_each(&mut add),
+            )?;
+            if pieces.is_empty() {
+                break;
+            }
+            for Numbered { line, item } in pieces {
+                self.queue.extend(item.into_iter().map(|item| Numbered { line, item }));
             }
         }
         ledger.finish(self.layout.dialect)?;

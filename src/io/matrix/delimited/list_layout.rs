@@ -2,8 +2,11 @@
 
 use std::borrow::Cow;
 
+use fearless_simd::{prelude::*, u8x16};
+
 use super::cells::{Dialect, Marks, name_in, value_in};
 use crate::error::ReadCause;
+use crate::hardware::bits::members;
 use crate::io::matrix::Suspicion;
 use crate::io::text::leading_number;
 use crate::io::{Column, Layout};
@@ -32,43 +35,45 @@ pub(super) enum Line<'a> {
 }
 
 impl ListLayout {
-    /// A shortcut for the usual line: its names and its value, if no cell is empty, padded, quoted
-    /// or escaped.
+    /// A shortcut for [`parse`](Self::parse) on the usual line, in which no cell is empty, padded,
+    /// quoted or escaped.
     #[inline(always)]
-    fn plain_cells<'a>(&self, line: &'a str) -> Option<[&'a str; 3]> {
-        let (bytes, mut wanted, mut start) = (line.as_bytes(), [""; 3], 0);
-        let is_plain = |byte: u8| (b'('..=b'~').contains(&byte);
-        for column in 0..self.width {
-            let end = end_of_cell(bytes, start, self.dialect.delimiter);
-            if end <= start || !is_plain(bytes[start]) || !is_plain(bytes[end - 1]) {
-                return None;
-            }
-            if let Some(place) = self.columns.iter().position(|&own| own == column) {
-                wanted[place] = &line[start..end];
-            }
-            start = end + 1;
+    pub(super) fn plain_pair<'a, S: Simd>(
+        &self,
+        simd: S,
+        line: &'a str,
+        marks: &mut Marks,
+    ) -> Option<([&'a str; 2], f64)> {
+        let is_header = self.header.as_deref() == Some(line);
+        if self.dialect.indent > 0 || self.dialect.splits_at_blanks() || is_header {
+            return None;
         }
-        (start > line.len() && wanted.iter().all(|cell| !cell.is_empty())).then_some(wanted)
+        let (bytes, mut spans, mut start, mut column) = (line.as_bytes(), [[0; 2]; 3], 0, 0);
+        let is_plain = |byte: u8| (b'('..=b'~').contains(&byte);
+        for offset in (0..=bytes.len()).step_by(64) {
+            for end in members(ends_of_cells(simd, bytes, offset, self.dialect.delimiter).into()) {
+                let end = offset + end;
+                if end == start || !is_plain(bytes[start]) || !is_plain(bytes[end - 1]) {
+                    return None;
+                }
+                if let Some(place) = self.columns.iter().position(|&own| own == column) {
+                    spans[place] = [start, end];
+                }
+                (start, column) = (end + 1, column + 1);
+            }
+        }
+        let text = |place: usize| line.get(spans[place][0]..spans[place][1]);
+        let (first, second, cell) = (text(0)?, text(1)?, text(2)?);
+        let (value, length) = leading_number(&bytes[spans[2][0]..])?;
+        if column != self.width || length != cell.len() || first.is_empty() || second.is_empty() {
+            return None;
+        }
+        marks.note_plain(cell);
+        Some(([first, second], value))
     }
 
     /// `None` for an empty line or a comment. The value's decimal mark is noted in `marks`.
-    #[inline(always)]
     pub(super) fn parse<'a>(&self, line: &'a str, marks: &mut Marks) -> Option<Line<'a>> {
-        if self.dialect.indent == 0
-            && !self.dialect.splits_at_blanks()
-            && self.header.as_deref() != Some(line)
-            && let Some([first, second, cell]) = self.plain_cells(line)
-            && let Some((value, length)) =
-                leading_number(&line.as_bytes()[cell.as_ptr().addr() - line.as_ptr().addr()..])
-            && length == cell.len()
-        {
-            marks.note_plain(cell);
-            return Some(Line::Pair([first.into(), second.into()], value));
-        }
-        self.parse_any(line, marks)
-    }
-
-    fn parse_any<'a>(&self, line: &'a str, marks: &mut Marks) -> Option<Line<'a>> {
         if self.header.as_deref() == Some(line.trim()) {
             return Some(Line::Header);
         }
@@ -117,25 +122,27 @@ impl ListLayout {
     }
 }
 
-/// The place of the first `delimiter` from `start` on, or the end. Cells are too short for a call
-/// of `memchr`.
+/// For the 64 places from `offset` on, a bit for each `delimiter` and for the end of the `line`.
 #[inline(always)]
-fn end_of_cell(bytes: &[u8], mut start: usize, delimiter: u8) -> usize {
-    const ONES: u64 = u64::MAX / 255;
-    while let Some(&word) = bytes.get(start..).and_then(<[u8]>::first_chunk) {
-        let others = u64::from_le_bytes(word) ^ (ONES * u64::from(delimiter));
-        let zeros = others.wrapping_sub(ONES) & !others & (ONES << 7);
-        if zeros != 0 {
-            return start + zeros.trailing_zeros() as usize / 8;
-        }
-        start += 8;
+fn ends_of_cells<S: Simd>(simd: S, line: &[u8], offset: usize, delimiter: u8) -> u64 {
+    let mut ends = 1_u64.unbounded_shl((line.len() - offset).min(64) as u32);
+    let Some(last) = line.len().checked_sub(16) else {
+        let bits = line.iter().zip(0..).map(|(&byte, place)| u64::from(byte == delimiter) << place);
+        return bits.fold(ends, |ends, bit| ends | bit);
+    };
+    for place in (offset..line.len().min(offset + 64)).step_by(16) {
+        // The last load overlaps the one before.
+        let from = place.min(last);
+        let found = u8x16::from_slice(simd, &line[from..from + 16]).simd_eq(delimiter).to_bitmask();
+        ends |= found >> (place - from) << (place - offset);
     }
-    (start..bytes.len()).find(|&place| bytes[place] == delimiter).unwrap_or(bytes.len())
+    ends
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::hardware::simd::{available_levels, with_simd};
     use crate::random::Random;
 
     #[test]
@@ -154,24 +161,24 @@ mod tests {
             missing: None,
             suspicion: None,
         };
-        let spelt = |line: Option<Line<'_>>| {
-            line.map(|line| match line {
-                Line::Pair(names, value) => format!("{names:?} {value}"),
-                Line::Header => String::new(),
-                Line::Faulty(cause, name) => format!("{cause} {name}"),
-            })
-        };
-        for _ in 0..20_000 {
+        let mut shortcuts = 0;
+        for level in available_levels().into_iter().cycle().take(20_000) {
             let among = 5 + random.below(10);
-            let line = Vec::from_iter((0..3 + random.below(3)).map(|_| cells[random.below(among)]))
-                .join("\t");
+            let cell = |place| {
+                let stem = if place == 2 { 0 } else { random.below(2) * random.below(70) };
+                "n".repeat(stem) + cells[random.below(among)]
+            };
+            let line = Vec::from_iter((0..3 + among % 3).map(cell)).join("\t");
             let [short, long] = &mut [Marks::default(), Marks::default()];
-            assert_eq!(
-                spelt(layout.parse(&line, short)),
-                spelt(layout.parse_any(&line, long)),
-                "{line:?}"
-            );
+            if let Some(pair) = with_simd!(level, simd => layout.plain_pair(simd, &line, short)) {
+                let Some(Line::Pair(names, value)) = layout.parse(&line, long) else {
+                    panic!("{line:?} is no pair")
+                };
+                assert_eq!(pair, ([&*names[0], &*names[1]], value), "{line:?}");
+                shortcuts += 1;
+            }
             assert_eq!(short.state(), long.state());
         }
+        assert!(shortcuts > 800, "{shortcuts}");
     }
 }
