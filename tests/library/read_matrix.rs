@@ -1,6 +1,8 @@
 use std::io::Read;
 
-use neighbor_joining::io::{Format, ReadCause, Reader, Warning, read_matrix, read_trees};
+use neighbor_joining::io::{
+    Column, Format, Layout, ReadCause, Reader, Warning, read_matrix, read_trees,
+};
 use neighbor_joining::{DistanceMatrix, Error, IncompleteMatrix, Result, Symmetry};
 use proptest::prelude::*;
 
@@ -372,6 +374,23 @@ fn long_lists_follow_one_another_and_their_first_fault_is_named() {
         (lines[line - 1], lines[line + 2000]) = ("0\t1\t-7", "0\t1\tfar");
         let error = message(read_matrix(lines.join("\n").as_bytes()));
         assert!(error.starts_with(&format!("line {line}")), "{error}");
+    }
+}
+
+#[test]
+fn a_first_pair_with_a_spoilt_value_is_not_taken_for_a_header() {
+    for spoilt in ["#DIV/0!", "#NAME?", "about 3", "３"] {
+        let text = format!("b\ta\t{spoilt}\nc\ta\t2\nc\tb\t4\n");
+        let mut stated = Layout::default();
+        stated.columns = Some([1, 2, 3].map(Column::Number));
+        for layout in [Layout::default(), stated] {
+            let error = message(Reader::new(text.as_bytes()).layout(layout).next_matrix::<f64>());
+            assert!(error.starts_with("line 1") && error.contains(spoilt), "{error}");
+        }
+    }
+    for header in ["a\tto\tk80", "from\tto\tmodel 2"] {
+        let text = format!("{header}\nb\ta\t3\nc\ta\t2\nc\tb\t4\n");
+        assert_eq!(read_matrix(text.as_bytes()).unwrap().labels(), ["b", "a", "c"]);
     }
 }
 

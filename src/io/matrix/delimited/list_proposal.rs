@@ -18,6 +18,19 @@ fn is_number(cell: &str) -> bool {
     value_in(cell).is_some()
 }
 
+/// Whether the first of `lines` is a pair with a spoilt value, such as `#DIV/0!` or `about 3`, and so
+/// no header: that cell does not read as a heading, and one of its names comes up again.
+fn starts_with_a_spoilt_pair(lines: &[&str], dialect: Dialect, [a, b, value]: [usize; 3]) -> bool {
+    let cell = |line, column| dialect.cells(line).nth(column).filter(|cell| !cell.is_empty());
+    let names = |line| [a, b].into_iter().filter_map(move |column| cell(line, column));
+    let is_spoilt = cell(lines[0], value).is_some_and(|cell| {
+        let has_number = cell.split(' ').any(|word| word.starts_with(char::is_numeric));
+        has_number || (cell.starts_with('#') && cell.ends_with(['!', '?']))
+    });
+    let is_known = |name| lines[1..].iter().any(|line| names(line).any(|other| other == name));
+    is_spoilt && names(lines[0]).any(is_known)
+}
+
 impl ListLayout {
     /// The layout of the first `lines`, if they are a list, and whether that is beyond doubt.
     pub(in crate::io) fn propose(lines: &[&str], stated: &Layout) -> Option<(Self, bool)> {
@@ -82,7 +95,8 @@ impl ListLayout {
             columns.iter().any(|column| matches!(column, Column::Heading(_)))
                 || top
                     .get(value.checked_sub(untitled)?)
-                    .is_some_and(|cell| is_word(cell) && !is_value(cell)),
+                    .is_some_and(|cell| is_word(cell) && !is_value(cell))
+                    && (untitled > 0 || !starts_with_a_spoilt_pair(lines, dialect, found)),
         );
         let layout = Self::new(lines, dialect, found, has_header.then_some(untitled), stated);
         let mut body = lines[usize::from(has_header)..].iter().take(2);
@@ -101,8 +115,10 @@ impl ListLayout {
     fn in_dialect(lines: &[&str], dialect: Dialect, stated: &Layout) -> Option<(Self, bool)> {
         let top: Vec<_> = dialect.cells(lines.first()?).collect();
         let third = top.get(2)?;
-        let has_header =
-            stated.header.unwrap_or(is_word(third) && stated.missing.as_deref() != Some(third));
+        let is_heading = is_word(third)
+            && stated.missing.as_deref() != Some(third)
+            && !starts_with_a_spoilt_pair(lines, dialect, [0, 1, 2]);
+        let has_header = stated.header.unwrap_or(is_heading);
         let body = &lines[usize::from(has_header)..];
         let cells: Vec<_> = dialect.cells(body.first()?).collect();
 
