@@ -42,15 +42,18 @@ pub struct ReplicateTrees {
 
 impl<'a> Resampling<'a, Alignment> {
     /// Draws as many columns as there are, with replacement (Felsenstein 1985).
+    #[inline]
     pub fn bootstrap(alignment: &'a Alignment, seed: u64) -> Self {
         Self::of_sites(alignment, Scheme::Bootstrap, seed)
     }
 
     /// Draws half of the columns, rounded up, without replacement (Felsenstein 1985).
+    #[inline]
     pub fn jackknife(alignment: &'a Alignment, seed: u64) -> Self {
         Self::of_sites(alignment, Scheme::Jackknife, seed)
     }
 
+    #[inline]
     fn of_sites(alignment: &'a Alignment, scheme: Scheme, seed: u64) -> Self {
         let draw = move |random: &mut Random| {
             Ok(alignment.with_sites(scheme.draw(random, alignment.site_count())))

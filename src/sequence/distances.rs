@@ -97,17 +97,20 @@ impl SequenceDistances {
     }
 }
 
+// Being inline, the vector code is compiled only for those who use it.
 impl Source for SequenceDistances {
     fn labels(&self) -> &[String] {
         &self.labels
     }
 
+    #[inline]
     fn distance(&self, i: usize, j: usize) -> Option<f64> {
         let mut distance = [0.0];
         self.distances(i, &[j], &mut distance);
         Some(distance[0]).filter(|distance| !distance.is_nan())
     }
 
+    #[inline]
     fn distances(&self, from: usize, to: &[usize], out: &mut [f64]) {
         match &self.kernel {
             Kernel::Planes(planes) => {
@@ -121,6 +124,7 @@ impl Source for SequenceDistances {
         }
     }
 
+    #[inline]
     fn why_undefined(&self, i: usize, j: usize) -> Option<Error> {
         let Counts { sites, differences, .. } = match &self.kernel {
             Kernel::Planes(planes) => planes.compare(i, j),

@@ -130,10 +130,12 @@ impl DistanceEstimator {
     /// # Errors
     ///
     /// As [`distances`](Self::distances), but for [`Error::UndefinedDistance`].
+    #[inline]
     pub fn source(&self, alignment: &Alignment) -> Result<SequenceDistances> {
         self.plain_source(alignment).map(SequenceDistances::tabulated)
     }
 
+    #[inline]
     fn plain_source(&self, alignment: &Alignment) -> Result<SequenceDistances> {
         let (formula, kept) = (self.formula(alignment)?, self.deletion.applied_to(alignment)?);
         let slopes = Slopes::new(formula.model, self.gamma).map(Into::into);
@@ -159,6 +161,7 @@ impl DistanceEstimator {
     /// # Errors
     ///
     /// As [`distances`](Self::distances).
+    #[inline]
     pub fn variances(&self, alignment: &Alignment) -> Result<IncompleteMatrix> {
         self.tabulate(&SequenceDistances { gives_variances: true, ..self.plain_source(alignment)? })
     }

@@ -37,17 +37,21 @@ pub(crate) struct Planes {
     constant: Option<Constant>,
 }
 
+// Whatever leads to `compare` is inline, so that only its users compile its vector code.
 impl Planes {
     /// With constant columns only counted, where that pays.
+    #[inline]
     pub(crate) fn new(alignment: &Alignment) -> Result<Self> {
         Self::of_parts(alignment, Parted::new(alignment, false))
     }
 
     /// With every column in the planes.
+    #[inline]
     pub(super) fn whole(alignment: &Alignment) -> Result<Self> {
         Self::of_parts(alignment, Parted::whole(alignment))
     }
 
+    #[inline]
     fn of_parts(alignment: &Alignment, mut parted: Parted) -> Result<Self> {
         let planes = match alignment.alphabet() {
             Alphabet::Nucleotide => 3,
@@ -88,6 +92,7 @@ impl Planes {
 
     /// For each taxon, at how many of so many `sites` it would differ from the first if all were
     /// known.
+    #[inline]
     pub(crate) fn changes_from_first(&self, sites: usize) -> Vec<f64> {
         let changes = |taxon| {
             let counts = self.compare(0, taxon);
@@ -102,6 +107,7 @@ impl Planes {
         self.bits[taxon * self.stride..][..self.stride].as_chunks().0
     }
 
+    #[inline]
     pub(super) fn compare(&self, i: usize, j: usize) -> Counts {
         with_simd!(simd => self.count(simd, [i, j], true))
     }

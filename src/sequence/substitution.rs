@@ -28,6 +28,7 @@ impl Substitution {
     /// # Errors
     ///
     /// [`Error::InvalidParameter`] for a protein alignment.
+    #[inline]
     pub fn k80_for(alignment: &Alignment) -> Result<Self> {
         require_nucleotides(alignment)?;
         let (planes, mut parts) = (Planes::new(alignment)?, [0.0; 2]);

@@ -69,6 +69,7 @@ impl LikelihoodWeights {
     /// [`Error::InvalidParameter`] for another size, a protein alignment, or a κ that is not
     /// positive; [`Error::TooFewTaxa`]; [`Error::UndefinedDistance`] if two sequences have no site
     /// in common.
+    #[inline]
     pub fn new(alignment: &Alignment, size: usize, substitution: Substitution) -> Result<Self> {
         Self::with_deletion(alignment, size, substitution, Deletion::Pairwise)
     }
@@ -79,6 +80,7 @@ impl LikelihoodWeights {
     /// # Errors
     ///
     /// As [`new`](Self::new).
+    #[inline]
     pub fn with_deletion(
         alignment: &Alignment,
         size: usize,
